@@ -1,0 +1,64 @@
+"""Tests of randomness and of time series by compression: bits saved are evidence."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `ryabko --help` does not wait for NumPy.
+_HOMES = {
+    "InputError": "errors",
+    "Result": "result",
+    "Segments": "sample",
+    "audit": "battery",
+    "Monitor": "hypotheses",
+    "estimate_order": "hypotheses",
+    "homogeneity_test": "hypotheses",
+    "identity_test": "hypotheses",
+    "independence_test": "hypotheses",
+    "serial_independence_test": "hypotheses",
+}
+_PACKAGES = ("codes", "gof", "nist")
+
+__all__ = [
+    "InputError",
+    "Monitor",
+    "Result",
+    "Segments",
+    "audit",
+    "codes",
+    "estimate_order",
+    "gof",
+    "homogeneity_test",
+    "identity_test",
+    "independence_test",
+    "nist",
+    "serial_independence_test",
+]
+
+if TYPE_CHECKING:
+    from ryabko import codes, gof, nist
+    from ryabko.battery import audit
+    from ryabko.errors import InputError
+    from ryabko.hypotheses import (
+        Monitor,
+        estimate_order,
+        homogeneity_test,
+        identity_test,
+        independence_test,
+        serial_independence_test,
+    )
+    from ryabko.result import Result
+    from ryabko.sample import Segments
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"ryabko.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"ryabko.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'ryabko' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

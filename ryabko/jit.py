@@ -1,0 +1,35 @@
+"""Compilation of the hot loops. Importing this module imports numba, which takes about half a second."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, without the GIL, and cache the machine code wherever a folder is writable."""
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # a read-only install with no writable cache folder
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def _instruction(emit: Callable[[Any, Any, Any], Any]) -> Any:
+    """Expose one LLVM instruction on uint64 to kernels."""
+
+    def typed(typing_context: Any, word: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return emit(builder, arguments[0], context.get_constant(numba.boolean, False))
+
+        return numba.uint64(numba.uint64), generate
+
+    return intrinsic(typed)
+
+
+popcount = _instruction(lambda builder, word, false: builder.ctpop(word))
+trailing_zeros = _instruction(lambda builder, word, false: builder.cttz(word, false))
+leading_zeros = _instruction(lambda builder, word, false: builder.ctlz(word, false))
+swap_bytes = _instruction(lambda builder, word, false: builder.bswap(word))

@@ -1,0 +1,170 @@
+"""Texts that list numbers: decimal integers, hex words, floats and dieharder's files."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ryabko.errors import InputError
+from ryabko.io.bits.digits import HEX_DIGITS, decode_hex_bytes, first_stray, plain_hex
+from ryabko.io.bits.lines import Block, Text
+from ryabko.io.bits.numbers import Batch, Numbers, decode_floats, decode_integers
+from ryabko.io.bits.options import BitFormat
+from ryabko.io.bits.stream import Decoder
+
+LONGEST_NUMBER = 128
+DECIMAL_DIGITS = b"0123456789+-"
+FLOAT_DIGITS = DECIMAL_DIGITS + b".eE"
+DIEHARDER_FIELD = re.compile(rb"\s*(type|count|numbit)[ \t]*:[ \t]*(\S*)[ \t]*(?:\n|\Z)", re.IGNORECASE)
+
+# For each base: its characters, its name, and the most digits that cannot overflow 64 bits.
+_BASES = {
+    2: (b"01", "binary numbers", 64),
+    8: (b"01234567", "octal numbers", 21),
+    10: (DECIMAL_DIGITS, "decimal integers", 19),
+    16: (HEX_DIGITS, "hex words", 16),
+}
+_DIEHARDER_BASES = {b"d": 10, b"i": 10, b"u": 10, b"x": 16, b"o": 8, b"b": 2}
+_DIGIT_VALUES = bytes(int(chr(byte), 16) if byte in HEX_DIGITS else 0 for byte in range(256))
+
+
+def decode_decimal(text: Text, options: BitFormat) -> Decoder:
+    return decode_integers(Numbers(text.name, "decimal integers", _integers(text, 10), text.notes), options)
+
+
+def decode_float(text: Text, options: BitFormat) -> Decoder:
+    return decode_floats(Numbers(text.name, "text floats", _floats(text), text.notes), options, printed=True)
+
+
+def decode_hex(text: Text, options: BitFormat) -> Decoder:
+    """Groups of up to 16 digits are numbers. Pairs, longer runs and groups unlike `word` spell bytes."""
+    lengths = [len(token) for token in plain_hex(text.head.data).split()] or [0]
+    longest = max(lengths)
+    padded = set(lengths[:-1]) <= {longest}
+    prefixed = b"0x" in text.head.data.lower()
+    if longest > 16 and prefixed and not padded:
+        raise InputError(
+            f"{text.name} lists hex numbers of more than 64 bits without their leading zeros. "
+            "Print them all with the same number of digits."
+        )
+    if longest > 16 or (padded and longest <= 2 and lengths[-1] == longest):
+        return decode_hex_bytes(text, options)
+    if padded and not prefixed and (len(lengths) == 1 or options.word not in (None, 4 * longest)):
+        return decode_hex_bytes(text, options)
+    numbers = Numbers(text.name, "hex words", _integers(text, 16), text.notes)
+    return decode_integers(numbers, options, width=4 * longest if padded else None)
+
+
+def decode_dieharder(text: Text, options: BitFormat) -> Decoder:
+    fields = {}
+    while field := DIEHARDER_FIELD.match(text.head.data):
+        fields[field[1].lower()] = field[2].lower()
+        text.skip(field.end())
+    kind, count, width = (fields.get(key, b"") for key in (b"type", b"count", b"numbit"))
+    if not (
+        count.isdigit() and len(count) < 20 and width.isdigit() and len(width) < 3 and 0 < int(width) <= 64
+    ):
+        raise InputError(
+            f"{text.name} lacks a valid dieharder header: the lines `type: d`, `count: N` and `numbit: B`, "
+            "with B from 1 to 64. For integers without a header, use --format decimal."
+        )
+    if kind in (b"f", b"e", b"g"):
+        batches = _counted(_floats(text), int(count), text.notes)
+        return decode_floats(
+            Numbers(text.name, "dieharder floats", batches, text.notes), options, printed=True
+        )
+    if kind not in _DIEHARDER_BASES:
+        raise InputError(f"{text.name} has an unknown dieharder type. Use d, i, u, x, o, b, f, e or g.")
+    batches = _counted(_integers(text, _DIEHARDER_BASES[kind]), int(count), text.notes)
+    numbers = Numbers(text.name, "dieharder integers", batches, text.notes)
+    return decode_integers(numbers, options, width=int(width))
+
+
+def _counted(batches: Iterator[Batch], promised: int, notes: list[str]) -> Iterator[Batch]:
+    count = 0
+    for batch in batches:
+        count += len(batch.values)
+        yield batch
+    if count != promised:
+        notes.append(f"The header promises {promised:,} numbers, but the file holds {count:,}.")
+
+
+def _bounds(
+    text: Text, block: Block, data: bytes, allowed: bytes, kind: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where each number starts and stops."""
+    if (offset := first_stray(data, allowed)) >= 0:
+        raise text.stray(block, offset, kind)
+    inside = np.frombuffer(b" " + data + b" ", np.uint8) > ord(" ")
+    edges = np.flatnonzero(inside[1:] != inside[:-1])
+    starts, stops = edges[::2], edges[1::2]
+    if (long := stops - starts > LONGEST_NUMBER).any():
+        complaint = f"a number may have at most {LONGEST_NUMBER} characters. Put one on each line."
+        raise text.error(block, int(starts[long.argmax()]), complaint)
+    return starts, stops
+
+
+def _place(block: Block, starts: np.ndarray, index: int) -> str:
+    return block.place(int(starts[index]))
+
+
+def _integers(text: Text, base: int) -> Iterator[Batch]:
+    allowed, kind, safe_digits = _BASES[base]
+    for block in text:
+        data = plain_hex(block.data) if base == 16 else block.data
+        starts, stops = _bounds(text, block, data, allowed, kind)
+        if not len(starts):
+            continue
+        values = _magnitudes(data, starts, stops, base)
+        negative = _negative(text, block, starts, stops) if base == 10 else np.zeros(len(starts), bool)
+        signed = bool(negative.any())
+        # Only the longest numbers can have wrapped round, and those are converted exactly.
+        for index in np.flatnonzero(stops - starts > safe_digits - signed).tolist():
+            exact = int(data[starts[index] : stops[index]], base)
+            if not -(1 << 63) <= exact < 1 << 64 - signed:
+                complaint = "this number does not fit in 64 bits. Write wider numbers in hex, zero-padded."
+                raise text.error(block, int(starts[index]), complaint)
+        if signed:
+            values = np.where(negative, -values, values).view(np.int64)
+        yield Batch(values, partial(_place, block, starts))
+
+
+def _magnitudes(data: bytes, starts: np.ndarray, stops: np.ndarray, base: int) -> np.ndarray:
+    """Horner's rule on all numbers at once, modulo 2^64. Signs and spaces count as zeros."""
+    digits = np.frombuffer(b"\0" + data.translate(_DIGIT_VALUES), np.uint8)
+    values = np.zeros(len(starts), np.uint64)
+    for back in reversed(range(int((stops - starts).max()))):
+        values *= np.uint64(base)
+        values += digits.take(np.maximum(stops - back, starts))
+    return values
+
+
+def _negative(text: Text, block: Block, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    letters = np.frombuffer(block.data, np.uint8)
+    misplaced = (letters == ord("-")) | (letters == ord("+"))
+    misplaced[starts[stops - starts > 1]] = False
+    if misplaced.any():
+        raise text.stray(block, int(misplaced.argmax()), "decimal integers")
+    return letters[starts] == ord("-")
+
+
+def has_decimal_commas(data: bytes) -> bool:
+    """Whether most lines read like 0,25."""
+    return b"." not in data and len(re.findall(rb"(?m)^\s*0,\d{2,}[ \t]*$", data)) > len(data.split()) / 2
+
+
+def _floats(text: Text) -> Iterator[Batch]:
+    commas = has_decimal_commas(text.head.data)
+    for block in text:
+        data = block.data.replace(b",", b".") if commas else block.data
+        starts, _ = _bounds(text, block, data, FLOAT_DIGITS, "floats")
+        values = []
+        try:
+            for token in data.split():
+                values.append(float(token))
+        except ValueError:
+            complaint = f"{token.decode()!r} is not a number. Mend or remove it."
+            raise text.error(block, int(starts[len(values)]), complaint) from None
+        if values:
+            yield Batch(np.array(values), partial(_place, block, starts))

@@ -29,7 +29,7 @@ class _AddConstant(BaseCode):
         self.order = check_integer("order", order, 0)
 
     def length(self, letters: Any, alphabet_size: int) -> float:
-        sequences, size = _countable(letters, alphabet_size)
+        sequences, size = countable(letters, alphabet_size)
         counts = counts_of_order(sequences, size, self.order)
         return _uniform_length(sequences, size) - context_saving(counts, size, self.prior)
 
@@ -64,7 +64,7 @@ class R(BaseCode):
         self.max_order = None if max_order is None else check_integer("max_order", max_order, 0)
 
     def length(self, letters: Any, alphabet_size: int) -> float:
-        sequences, size = _countable(letters, alphabet_size)
+        sequences, size = countable(letters, alphabet_size)
         savings = self.savings_by_order(sequences, size)
         return _uniform_length(sequences, size) - log2_sum(_weighted(savings))
 
@@ -122,7 +122,7 @@ def _weighted(savings: list[float]) -> list[float]:
     return [*terms, math.log2(omega_tail(len(savings) + 1))]
 
 
-def _countable(letters: Any, alphabet_size: int) -> tuple[Sequence[Letters], int]:
+def countable(letters: Any, alphabet_size: int) -> tuple[Sequence[Letters], int]:
     if isinstance(letters, PackedBits) and alphabet_size == 2:
         return [letters], 2
     return as_letters(letters, alphabet_size), int(alphabet_size)

@@ -24,6 +24,19 @@ BUILT_IN = {
     "brotli": "archivers:Brotli",
     "lz4": "archivers:Lz4",
     "ppmd": "archivers:Ppmd",
+    "ctw": "ctw:Ctw",
+    "bookstack": "bookstack:BookStack",
+    "linear": "stream.linear:Linear",
+    "lattice": "stream.lattice:Lattice",
+    "lagged": "stream.lagged:Lagged",
+    "repeats": "stream.repeats:Repeats",
+    "collision": "stream.collision:Collision",
+    "bias": "stream.bias:Bias",
+    "neighbours": "stream.neighbours:Neighbours",
+    "hamming": "stream.hamming:Hamming",
+    "histogram": "stream.histogram:Histogram",
+    "periodic": "stream.periodic:Periodic",
+    "spectrum": "stream.spectrum:Spectrum",
 }
 
 Factory = Callable[..., Code]

@@ -1,0 +1,43 @@
+"""Words that are not equally frequent."""
+
+import numpy as np
+
+from ryabko.codes.base import Saving, log2_mean
+from ryabko.codes.stream.bets import best_or_nothing, coin_bits, dirichlet_bits, mix
+from ryabko.codes.stream.words import CountingCode, frozen, word_name
+from ryabko.jit import kernel
+
+MAX_WIDTH = 16
+
+
+class Histogram(CountingCode):
+    """Uneven frequencies of words, or of their top 16 bits: of all a little, or of one value."""
+
+    def count(self, words: np.ndarray, width: int) -> np.ndarray:
+        if width > MAX_WIDTH:
+            words, width = (words >> (width - MAX_WIDTH)).astype(np.uint16), MAX_WIDTH
+        counts = np.zeros(2**width, np.int64)
+        _tally(frozen(words), counts)
+        return counts
+
+    def saving_from(self, counts: np.ndarray, width: int) -> Saving:
+        size, n = len(counts), int(counts.sum())
+        subject = f"{word_name(width)}s" if width <= MAX_WIDTH else f"top {MAX_WIDTH} bits of the words"
+        values, cells = np.unique(counts, return_counts=True)
+        uneven = Saving(
+            log2_mean(dirichlet_bits(values, 1 / size, cells)), f"the {subject} are not equally frequent"
+        )
+        outliers = [
+            Saving(
+                log2_mean(coin_bits(counts[value], n, 1 / size)) - np.log2(size),
+                f"among the {subject}, {value:#04x} occurs {counts[value]:,} times where {n / size:,.1f} are expected",
+            )
+            for value in (int(counts.argmax()), int(counts.argmin()))
+        ]
+        return mix([uneven, best_or_nothing(outliers)])
+
+
+@kernel
+def _tally(words: np.ndarray, counts: np.ndarray) -> None:
+    for i in range(len(words)):
+        counts[words[i]] += 1

@@ -1,0 +1,79 @@
+"""Tiny correlations between nearby bits."""
+
+import numpy as np
+
+from ryabko.codes.base import Saving
+from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
+from ryabko.codes.stream.bias import ones_by_position, position_saving
+from ryabko.codes.stream.words import CountingCode, frozen
+from ryabko.jit import kernel, popcount, swap_bytes
+
+FURTHER_LAGS = (2, 3, 4, 5, 6, 7, 8, 16, 32, 64)
+
+
+class Neighbours(CountingCode):
+    """Bits that tend to repeat or flip the bit before them, in either bit order, or one a little further back.
+
+    XOR with an earlier bit maps fair bits to fair bits, one to one, so the changes are coded as biased bits.
+    """
+
+    def count(self, words: np.ndarray, width: int) -> np.ndarray:
+        """Changes by position, lowest bit first; their total, highest first; totals at further lags; n."""
+        wide = frozen(words, np.uint64)
+        further = [_changes_at_lag(wide, width, lag) for lag in _lags(width)]
+        by_position = ones_by_position(frozen(_changes(wide, width)))[:width]
+        return np.append(by_position, [_changes_highest_first(wide, width), *further, max(len(words) - 1, 0)])
+
+    def saving_from(self, counts: np.ndarray, width: int) -> Saving:
+        n, totals = int(counts[-1]), counts[width:-1]
+        lowest_first = position_saving(
+            counts[:width],
+            n,
+            lambda which, share: (
+                f"{which} equals the bit before it (lowest bit first) with frequency {1 - share:.6g}"
+            ),
+        )
+        others = [
+            "the bit before it (highest bit first)",
+            *(f"the bit {lag} places back" for lag in _lags(width)),
+        ]
+        bits = mean_over_priors(coin_bits(totals, n * width))
+        parts = [
+            Saving(saved, f"a bit equals {other} with frequency {1 - total / max(n * width, 1):.6g}")
+            for saved, other, total in zip(bits, others, totals, strict=True)
+        ]
+        return mix([lowest_first, *parts], [20, 10] + [1] * (len(parts) - 1))
+
+
+def _lags(width: int) -> list[int]:
+    return sorted({lag for lag in (*FURTHER_LAGS, width) if 1 < lag <= width})
+
+
+@kernel
+def _changes(words: np.ndarray, width: int) -> np.ndarray:
+    changes = np.empty(max(len(words) - 1, 0), np.uint64)
+    for i in range(len(changes)):
+        changes[i] = words[i + 1] ^ (words[i + 1] << np.uint64(1) | words[i] >> np.uint64(width - 1))
+    return changes
+
+
+@kernel
+def _changes_at_lag(words: np.ndarray, width: int, lag: int) -> int:
+    mask = ~np.uint64(0) >> np.uint64(64 - width)
+    up, down = np.uint64(lag - 1), np.uint64(width - lag)
+    total = np.uint64(0)
+    for i in range(len(words) - 1):
+        total += popcount((words[i + 1] ^ (words[i + 1] << up << np.uint64(1) | words[i] >> down)) & mask)
+    return int(np.int64(total))
+
+
+@kernel
+def _changes_highest_first(words: np.ndarray, width: int) -> int:
+    """Words of whole bytes are read byte by byte, as they lie in a file."""
+    in_bytes, spare = width % 8 == 0, np.uint64(64 - width)
+    total = np.uint64(0)
+    for i in range(len(words) - 1):
+        before = swap_bytes(words[i]) >> spare if in_bytes else words[i]
+        word = swap_bytes(words[i + 1]) >> spare if in_bytes else words[i + 1]
+        total += popcount(word ^ (word >> np.uint64(1) | (before & np.uint64(1)) << np.uint64(width - 1)))
+    return int(np.int64(total))

@@ -10,7 +10,7 @@ _HOMES = {
     "InputError": "errors",
     "Result": "result",
     "Segments": "sample",
-    "audit": "battery",
+    "audit": "battery.api",
     "Monitor": "hypotheses",
     "estimate_order": "hypotheses",
     "homogeneity_test": "hypotheses",
@@ -38,7 +38,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ryabko import codes, gof, nist
-    from ryabko.battery import audit
+    from ryabko.battery.api import audit
     from ryabko.errors import InputError
     from ryabko.hypotheses import (
         Monitor,

@@ -1,9 +1,11 @@
 """Compilation of the hot loops. Importing this module imports numba, which takes about half a second."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,6 +17,22 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # a read-only install with no writable cache folder
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+class _Announcer(event.Listener):
+    """Logs the first compilation, so that a command can explain the wait."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("ryabko."):
+            self.announced = True
+            logging.getLogger("ryabko").info("Compiling for this machine. Later runs will start faster.")
+
+    def on_end(self, ended: Any) -> None: ...
+
+
+event.register("numba:compile", _Announcer())
 
 
 def _instruction(emit: Callable[[Any, Any, Any], Any]) -> Any:

@@ -30,3 +30,9 @@ def format_size(size: float) -> str:
     if not power:
         return f"{size:g} byte{'s' * (size != 1)}"
     return f"{size / 1024**power:.4g} {_PREFIXES[power - 1]}iB"
+
+
+def format_bits(bits: int) -> str:
+    """Round amounts of bytes as bytes, and anything else exactly."""
+    size = format_size(bits // 8)
+    return size if bits % 8192 == 0 and "." not in size else f"{bits:,} bit{'s' * (bits != 1)}"

@@ -1,6 +1,7 @@
 """The command line. Exit status: 0 not rejected, 1 rejected, 2 bad usage or input, or any other error."""
 
 import io
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -85,7 +86,15 @@ for _name in COMMANDS:
         app.command(_name)(_exit_2_on_error(import_module(f"ryabko.cli.{_name}").command))
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
 def main() -> None:
+    log = logging.getLogger("ryabko")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Notes())
     # Our own threads use the cores; idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):

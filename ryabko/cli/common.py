@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ryabko.errors import InputError
+from ryabko.errors import InputError, import_extra
 
 Alpha = Annotated[float, typer.Option(help="Level: the largest chance of a false alarm.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the text report.")]
@@ -40,6 +40,8 @@ def check_output(path: Path | None, inputs: Iterable[str | Path]) -> None:
 def check_html(path: Path | None, inputs: Iterable[str | Path]) -> None:
     """Call first in every command that takes --html."""
     check_output(path, inputs)
+    if path is not None:
+        import_extra("matplotlib", "plot", "--html")
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -67,9 +69,12 @@ def finish(document: dict[str, Any], as_json: bool, html: Path | None) -> NoRetu
     from ryabko.report.document import to_json
     from ryabko.report.text import render_text
 
-    print(to_json(document) if as_json else render_text(document), flush=True)
-    if html is not None:
-        from ryabko.report.html import render_html
+    text = to_json(document) if as_json else render_text(document)
+    try:
+        if html is not None:  # first, so that a closed pipe does not cost the page
+            from ryabko.report.html import render_html
 
-        write_whole(html, render_html(document))
+            write_whole(html, render_html(document))
+    finally:
+        print(text, flush=True)
     raise typer.Exit(int(document["reject"]))

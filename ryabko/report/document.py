@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ryabko import __version__
+from ryabko.errors import InputError
 from ryabko.result import plain
 
 SCHEMA_VERSION = 1
+COMMANDS = ("suite", "serial", "independence", "homogeneity", "gof")
 
 Document = dict[str, Any]
 
@@ -36,6 +38,25 @@ def make_document(
         "notes": notes,
     }
     return plain(head | body)
+
+
+def from_json(data: bytes, name: str) -> Document:
+    """A saved document, in the current schema."""
+    advice = "Give a file saved from a testing command's --json."
+    try:
+        document = json.loads(data, parse_constant=lambda constant: None)  # finds the encoding itself
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid JSON ({error}). {advice}") from None
+    version = document.get("schema_version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name} has no schema_version, so it is not a ryabko report. {advice}")
+    if version > SCHEMA_VERSION:
+        raise InputError(
+            f"{name} has schema version {version}, newer than this release reads. Upgrade ryabko."
+        )
+    if document.get("command") not in COMMANDS or not isinstance(document.get("reject"), bool):
+        raise InputError(f"{name} holds no verdict. {advice}")
+    return document
 
 
 def to_json(document: Document) -> str:

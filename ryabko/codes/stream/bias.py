@@ -23,7 +23,7 @@ class Bias(CountingCode):
 
 
 def position_saving(ones: np.ndarray, n: int, describe: Callable[[str, float], str]) -> Saving:
-    """Half the weight goes to a common bias, the rest to positions in the word and in its halves, quarters…"""
+    """Half the weight goes to a common bias, the rest to positions in the word and in its parts."""
     width = len(ones)
     periods = [1] + [period for period in (8, 16, 32) if period < width and width % period == 0]
     periods += [width] * (width > 1)

@@ -30,7 +30,8 @@ class Histogram(CountingCode):
         outliers = [
             Saving(
                 log2_mean(coin_bits(counts[value], n, 1 / size)) - np.log2(size),
-                f"among the {subject}, {value:#04x} occurs {counts[value]:,} times where {n / size:,.1f} are expected",
+                f"among the {subject}, {value:#04x} occurs {counts[value]:,} times "
+                f"where {n / size:,.1f} are expected",
             )
             for value in (int(counts.argmax()), int(counts.argmin()))
         ]

@@ -55,7 +55,7 @@ def _search_and_bet(steps: np.ndarray, width: int, precision: int, terms: int) -
         bits = near_zero_bits(windows @ relation.astype(np.uint64), width - (last & -last).bit_length() + 1)
         span = len(np.trim_zeros(relation)) + 1
         finding = (
-            f"each {word_name(width)} is predicted by a small integer relation among {span} consecutive ones, "
+            f"each {word_name(width)} is predicted by a small integer relation among {span} in a row, "
             "as in a congruential or multiply-with-carry generator"
         )
         parts.append(Saving(bits, finding))
@@ -64,7 +64,7 @@ def _search_and_bet(steps: np.ndarray, width: int, precision: int, terms: int) -
 
 @lru_cache(maxsize=256)  # every look at a stream starts with the same words
 def _find_relations(sample_bytes: bytes, precision: int, terms: int) -> list[np.ndarray]:
-    """Short vectors (Σ c_i·x[t + i] mod 2^precision for each t; c/2), as coefficients that end in a nonzero."""
+    """The c of short vectors (Σ c_i·x[t + i] mod 2^precision for each t; c/2), without trailing zeros."""
     rows = sliding_window_view(np.frombuffer(sample_bytes), len(sample_bytes) // 8 - terms + 1)
     equations = rows.shape[1]
     # Truncation adds about |c|/2 of noise to each sum, so c is scaled to match.

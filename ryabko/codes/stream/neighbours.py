@@ -12,7 +12,7 @@ FURTHER_LAGS = (2, 3, 4, 5, 6, 7, 8, 16, 32, 64)
 
 
 class Neighbours(CountingCode):
-    """Bits that tend to repeat or flip the bit before them, in either bit order, or one a little further back.
+    """Bits that tend to repeat or flip a nearby earlier bit, in either bit order.
 
     XOR with an earlier bit maps fair bits to fair bits, one to one, so the changes are coded as biased bits.
     """

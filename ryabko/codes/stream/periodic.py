@@ -41,8 +41,8 @@ def phase_saving(words: np.ndarray, width: int, period: int, phase: int) -> Savi
     worst = int(alone.argmax())
     value = int(2 * ones[worst] > len(column))
     finding = (
-        f"a periodic fault: once every {period:,} {word_name(width)}s, from number {phase:,} on, bit {worst} is "
-        f"{value} in {max(ones[worst], len(column) - ones[worst]):,} of {len(column):,} cases"
+        f"a periodic fault: once every {period:,} {word_name(width)}s, from number {phase:,} on, "
+        f"bit {worst} is {value} in {max(ones[worst], len(column) - ones[worst]):,} of {len(column):,} cases"
     )
     saved = log2_mean([log2_mean(alone), log2_mean(bits.sum(axis=0))])
     return Saving(saved - math.log2(period * period * (period + 1)), finding)

@@ -13,6 +13,7 @@ from ryabko.jit import kernel, trailing_zeros
 MATCH_BYTES = 24
 GRID_WORDS = 128  # an anchor every KiB whatever the data, for short cycles that lack the marker
 MARKER = 0xA5
+SKETCH_FIRST, SKETCH_LEAST = 256, 2048
 
 
 class Repeats(WordCode):
@@ -32,9 +33,14 @@ class Repeats(WordCode):
 
     def saving(self, words: np.ndarray, width: int) -> Saving:
         data = as_bytes(words, width)
-        memory = Memory(min(self.slot_bits, max(4, (4 * len(data) // self.spacing).bit_length())))
+        memory = self.memory(len(data))
         memory.add(self.anchors(data, 0))
         return memory.saving()
+
+    def memory(self, size: int | None) -> "Memory":
+        """An empty memory, no larger than `size` bytes of data can use."""
+        needed = self.slot_bits if size is None else max(4, (4 * size // self.spacing).bit_length())
+        return Memory(min(self.slot_bits, needed))
 
     def anchors(self, data: np.ndarray, offset: int) -> np.ndarray:
         """Rows of (three words of content, place + 1) for bytes that start at `offset` in their stream."""
@@ -66,6 +72,27 @@ class Memory:
             f"({copies:,} matches of {MATCH_BYTES} bytes in all)"
         )
         return best_or_nothing([Saving(float(self._saved[0]), finding)] if copies else [])
+
+
+class Sketch:
+    """A stream's first anchors and those of least hash. Streams that share much data share some of these."""
+
+    def __init__(self) -> None:
+        self._first = self._least = np.empty((0, 4), np.uint64)
+
+    def add(self, data: np.ndarray, offset: int) -> None:
+        anchors = Repeats().anchors(data, offset)
+        room = SKETCH_FIRST - len(self._first)
+        self._first = np.concatenate([self._first, anchors[:room]])
+        self._least = np.concatenate([self._least, anchors[room:]])
+        if len(self._least) > SKETCH_LEAST:
+            self._least = self._least[
+                np.argpartition(anchor_hashes(self._least), SKETCH_LEAST)[:SKETCH_LEAST]
+            ]
+
+    def anchors(self) -> np.ndarray:
+        """In stream order."""
+        return np.concatenate([self._first, self._least[np.argsort(self._least[:, 3])]])
 
 
 def as_bytes(words: np.ndarray, width: int) -> np.ndarray:
@@ -105,7 +132,7 @@ def _find_anchors(words: np.ndarray, offset: int, spacing: int) -> np.ndarray:
         count += ((rest - lowest) & ~rest & highest != 0) | (words[i] == words[i + 1]) | (i % GRID_WORDS == 0)
     anchors = np.empty((count, 4), np.uint64)
     for row in range(count):
-        i = np.int64(chosen[row])
+        i = int(np.int64(chosen[row]))
         rest = (words[i] ^ marker) & mask
         byte = trailing_zeros((rest - lowest) & ~rest & highest) >> np.uint64(3) & np.uint64(7)
         shift = byte * np.uint64(8)
@@ -135,7 +162,7 @@ def _match(
             differs = np.uint64(0)
             for j in range(3):
                 differs |= slots[slot, way, j] ^ anchors[i, j]
-            if not differs and 0 <= source < min(place, limit) and place >= state[1]:
+            if not differs and 0 <= source < place and source < limit and place >= state[1]:
                 # One bit to go on, the gap with a weight just under ω, and the source uniformly.
                 gap = place - state[1] + 3.0
                 saved[0] += 8 * MATCH_BYTES - 1 - math.log2(gap * math.log2(gap) ** 2 * place)

@@ -1,0 +1,132 @@
+"""`ryabko suite`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ryabko.cli.common import (
+    Alpha,
+    AsJson,
+    Html,
+    Jobs,
+    Scheduler,
+    check_html,
+    check_output,
+    finish,
+    write_whole,
+)
+from ryabko.errors import InputError
+
+_FORMATS = "raw, ascii, hex, base64, samples, decimal, npy, dieharder, float, float32 or float64."
+_GENERATORS = "python, mt19937, pcg64, philox, sfc64, urandom, randu, java or xorshift128+."
+
+
+def _option(metavar: str, text: str, default: str | bool = True) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=default)
+
+
+def command(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE...", help="Files or devices, or - for stdin. Several are several streams."
+        ),
+    ] = None,
+    suite: Annotated[
+        str, _option("NAME|FILE", "quick, default, deep, archivers, nist, full, or a TOML file.")
+    ] = "default",
+    alpha: Alpha = 1e-6,
+    max_bytes: Annotated[str | None, _option("SIZE", "Test at most this much of each input: 512MiB.")] = None,
+    no_stop: Annotated[bool, typer.Option("--no-stop", help="Go on after the first rejection.")] = False,
+    format: Annotated[str, _option("NAME", _FORMATS, "detected")] = "auto",
+    word: Annotated[int | None, _option("8|16|32|64", "Bits in the generator's word.", "try each")] = None,
+    sample_bits: Annotated[int | None, _option("N", "Low bits of each word that hold the sample.")] = None,
+    bit_order: Annotated[str, _option("msb|lsb", "Which bit of a byte or sample comes first.")] = "msb",
+    byte_order: Annotated[str, _option("little|big", "Order of the bytes in a word.")] = "little",
+    streams: Annotated[int | None, _option("N", "Cut this many streams from each input.")] = None,
+    stream_bits: Annotated[int | None, _option("N", "Bits in each stream.", "1000000")] = None,
+    shards: Annotated[int | None, _option("N", "Split a large raw file into N parts for workers.")] = None,
+    corrected: Annotated[
+        bool, typer.Option("--corrected", help="NIST: use the corrected constants.")
+    ] = False,
+    final_report: Annotated[Path | None, _option("FILE", "NIST: write finalAnalysisReport.txt here.")] = None,
+    generator: Annotated[str | None, _option("NAME", f"Test a known generator: {_GENERATORS}")] = None,
+    seed: Annotated[int | None, _option("N", "Seed for --generator.", "0")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    html: Html = None,
+) -> None:
+    """Audit a bitstream: are its bits independent and fair?
+
+    The audit looks at doubling lengths and stops at the first rejection. Ctrl-C gives the verdict so far.
+
+    \b
+    Examples:
+      ryabko suite /dev/urandom --max-bytes 64MiB
+      ryabko suite --generator python
+      my_generator | ryabko suite - --word 32 --max-bytes 1GiB
+      ryabko suite capture.bin --suite nist --final-report finalAnalysisReport.txt
+      ryabko suite boot1.bin boot2.bin boot3.bin --html restarts.html
+    """
+    from ryabko.battery.executors import open_executor
+    from ryabko.battery.plan import Plan
+    from ryabko.battery.runner import Run
+    from ryabko.battery.suites import load_suite
+    from ryabko.battery.verdict import conclude
+    from ryabko.cli.progress import watch
+    from ryabko.io.bits import BitFormat
+    from ryabko.sizes import parse_size
+
+    read = [*(files or []), suite]
+    check_html(html, read)
+    check_output(final_report, read)
+    if html and final_report and html.resolve() == final_report.resolve():
+        raise InputError("--html and --final-report name the same file. Give each its own.")
+    sources, known_word = _sources(files or [], generator, seed)
+    word = known_word if word is None else word
+    layout = BitFormat(format, word, sample_bits, bit_order, byte_order)
+    limit = None if max_bytes is None else parse_size("--max-bytes", max_bytes)
+    plan = Plan(load_suite(suite), alpha, layout, limit, streams, stream_bits, shards, not no_stop, corrected)
+    if final_report and not plan.suite.nist:
+        raise InputError("--final-report is NIST's report. Add --suite nist or --suite full.")
+    if scheduler is not None and not (plan.cuts_streams or shards or len(sources) > 1):
+        raise InputError("One stream runs on one machine. With --scheduler, add --shards or --streams.")
+
+    with open_executor(jobs, scheduler) as (executor, workers), watch(plan, sources) as observer:
+        run = Run(sources, plan, executor, workers, observer)
+        run.go()
+    result = conclude(run)
+    if final_report:
+        write_whole(final_report, result.nist["final_report"])
+    options = {"suite": suite, "alpha": alpha, "max_bytes": limit, "stop": not no_stop, **vars(layout)}
+    options |= {"streams": streams, "stream_bits": stream_bits, "shards": shards, "corrected": corrected}
+    finish(_document(result, options, (seed or 0) if generator else None), as_json, html)
+
+
+def _sources(files: list[str], generator: str | None, seed: int | None) -> tuple[list[Any], int | None]:
+    """The inputs, and their word width if it is known."""
+    if bool(files) == (generator is not None):
+        raise InputError("Give a file, or - for standard input, or --generator NAME: one of these.")
+    if generator is not None:
+        from ryabko.battery.generators import known_generator
+
+        source, word = known_generator(generator, seed or 0)
+        return [source], word
+    if seed is not None:
+        raise InputError("--seed is for --generator. An audit of a file draws no random numbers.")
+    if files.count("-") > 1:
+        raise InputError("Standard input can be read only once. Give - once.")
+    for name in files:
+        if name != "-" and not Path(name).exists():  # before hours are spent on the files ahead of it
+            raise InputError(f"{name} does not exist. Check the path.")
+    return list(files), None
+
+
+def _document(result: Any, options: dict[str, Any], seed: int | None) -> dict[str, Any]:
+    from ryabko.report.document import make_document
+    from ryabko.report.text_suite import verdict_in_words
+
+    body = result.to_dict()
+    return make_document("suite", options=options, seed=seed, **body | {"verdict": verdict_in_words(body)})

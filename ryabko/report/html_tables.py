@@ -1,0 +1,60 @@
+"""The sections of a page on logs or fits."""
+
+import math
+from dataclasses import fields
+
+from ryabko.report import pictures
+from ryabko.report.document import Document
+from ryabko.report.markup import element, facts, figure, section, table
+from ryabko.result import Result
+
+MAX_PICTURES = 60
+_DETAILS = ("assumes", "bits_per_sample", "estimates", "window")
+
+
+def render(document: Document) -> list[str]:
+    results = document["results"]
+    overview = [["Data", "n", "Verdict"]] + [
+        [_subject(result), f"{result['n']:,}", result["verdict"]] for result in results
+    ]
+    details = []
+    for number, result in enumerate(results):
+        details += [element("h3", f"{_subject(result)}: {result['test']}"), facts(_rows(result))]
+        if number < MAX_PICTURES and result.get("plot"):
+            details.append(_picture(result))
+    if len(results) > MAX_PICTURES:
+        details.append(element("p", f"Only the first {MAX_PICTURES} results have pictures."))
+    return [section("Overview", table(overview, "<><") * (len(results) > 1)), section("Results", *details)]
+
+
+def _subject(result: Document) -> str:
+    columns = result.get("columns") or [result.get("column", "")]
+    return (f"{result['file']}: " if result.get("file") else "") + ", ".join(map(str, columns))
+
+
+def _rows(result: Document) -> list[tuple[str, str]]:
+    own = {item.name: result[item.name] for item in fields(Result) if item.name != "details"}
+    if own["statistic"] is None:  # JSON has no infinity
+        own["statistic"] = math.inf
+    extras = [(key.replace("_", " ").capitalize(), _text(result[key])) for key in _DETAILS if result.get(key)]
+    return [*Result(**own)._rows(), *extras]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {_text(item)}" for name, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _picture(result: Document) -> str:
+    plot = result["plot"]
+    if "qq" in plot:
+        return figure(pictures.fit(plot), "The data beside the law's density, and their Q–Q plot.")
+    if not plot["series"]:
+        return ""
+    by_lag = result.get("evidence_by_lag")
+    by_lag = by_lag if by_lag and by_lag["lags"] else None
+    caption = "The data, thinned, with breaks at its gaps" + (", and the evidence by lag." if by_lag else ".")
+    return figure(pictures.series_and_lags(plot, by_lag), caption)

@@ -1,0 +1,187 @@
+"""Text tables: from UTF-8 to rows of cells, each with the number of its line."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from ryabko.errors import InputError
+from ryabko.io.table.decoding import long_line
+from ryabko.io.table.layout import HEAD_ROWS, Layout, Row, find_layout, no_data
+from ryabko.io.table.model import Findings, Grid
+from ryabko.io.table.options import (
+    MAX_LINE_BYTES,
+    NO_SEPARATOR,
+    SEPARATORS,
+    WHITESPACE,
+    TableFormat,
+    check_shape,
+)
+from ryabko.io.table.rows import FIELDS, LINE, tidy_rows
+from ryabko.io.table.separators import detect_separator, split_line
+from ryabko.io.table.spellings import SHEET_ERRORS
+
+_BLOCK_BYTES = 1 << 24
+_HEAD_BYTES = 1 << 22
+_COMMENT = r"^\s*(?:#|//|%|```)"
+_SHEET_ERROR = rf"^\s*(?i:{'|'.join(error.replace('?', '[?]') for error in SHEET_ERRORS)})(?:[\s,;|]|$)"
+
+
+def read_delimited(data: bytes, options: TableFormat, findings: Findings) -> Grid:
+    comment = _COMMENT
+    if options.comment is not None:
+        comment = r"^\s*" + "".join(rf"\U{ord(letter):08x}" for letter in options.comment.strip())
+    head = _head(data, options.skip_rows or 0)
+    separator = options.separator
+    if head and (hint := re.fullmatch(r'"?sep=([,;|\t])"?[,;]*', head[0][1].strip(" "))):
+        separator, head = separator or hint.group(1), head[1:]
+    marks = [None if re.match(_SHEET_ERROR, text) else re.match(comment, text) for _, text in head]
+    if separator is None:
+        plain = [text for (_, text), mark in zip(head, marks, strict=True) if not mark]
+        if not plain:
+            raise no_data()
+        separator = detect_separator(plain, options.decimal)
+    name = next((name for name, mark in SEPARATORS.items() if mark == separator), repr(separator))
+    findings.took.append("one value a line" if separator == NO_SEPARATOR else f"{name}-separated")
+    rows = [
+        Row(
+            line,
+            split_line(text, separator),
+            " " * mark.end() + text[mark.end() :] if mark else text,
+            bool(mark),
+        )
+        for (line, text), mark in zip(head, marks, strict=True)
+    ]
+    layout = find_layout(rows, separator, options, findings)
+    check_shape(data.count(b"\n") - layout.first_line, len(layout.names))
+    frames = [
+        _split_block(block, line, layout, separator, comment)
+        for line, block in _blocks(data, layout.first_line)
+    ]
+    return tidy_rows(pl.concat(frames, rechunk=False), layout, separator, options, findings)
+
+
+def split_lines(block: bytes, first_line: int) -> pl.Series:
+    """Every line of some text, blank ones too."""
+    # No NUL survives decoding, so each line is one field; the first line stands in for a header.
+    frame = pl.read_csv(b"text\n" + block, separator=NO_SEPARATOR, quote_char=None, infer_schema=False)
+    lines = frame.to_series().fill_null("")
+    too_long = (lines.str.len_bytes() > MAX_LINE_BYTES).arg_true()
+    if len(too_long):
+        raise long_line(first_line + too_long[0])
+    return lines
+
+
+def _line_spans(data: bytes) -> Iterator[tuple[int, int]]:
+    start = 0
+    while start < len(data):
+        stop = data.find(b"\n", start)
+        stop = len(data) if stop < 0 else stop
+        yield start, stop
+        start = stop + 1
+
+
+def _head(data: bytes, skip: int) -> list[tuple[int, str]]:
+    """The first lines that are not blank, with their numbers. A quoted line break stays in its row."""
+    head: list[tuple[int, str]] = []
+    size = 0
+    for line, (start, stop) in enumerate(islice(_line_spans(data), skip, None), skip + 1):
+        if stop - start > MAX_LINE_BYTES:
+            raise long_line(line)
+        text = data[start:stop].decode()
+        if head and text.count('"') % 2 and line - head[-1][0] == 1 and _ends_in_open_quote(head[-1][1]):
+            head[-1] = (head[-1][0], f"{head[-1][1]} {text}")
+        elif text.strip():
+            head.append((line, text))
+        size += stop - start
+        if len(head) >= HEAD_ROWS or (size > _HEAD_BYTES and len(head) > 8):
+            break
+    return head
+
+
+def _ends_in_open_quote(text: str) -> bool:
+    return text.count('"') % 2 == 1 and bool(re.search(r'(?:^|[,;\t|])"[^"]*$', text))
+
+
+def _blocks(data: bytes, line: int) -> Iterator[tuple[int, bytes]]:
+    """Whole lines from the given one on, a few megabytes at a time, so that copies stay small."""
+    start = next(islice(_line_spans(data), line - 1, None))[0]
+    while start < len(data):
+        stop = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        if data.count(b'"', start, stop) % 2 and (close := data.find(b'"', stop, stop + MAX_LINE_BYTES)) >= 0:
+            stop = data.find(b"\n", close) + 1 or len(data)
+        yield line, data[start:stop]
+        line += data.count(b"\n", start, stop)
+        start = stop
+
+
+def _split_block(block: bytes, first_line: int, layout: Layout, separator: str, comment: str) -> pl.DataFrame:
+    """A frame with a column of text for each field, the line of each row, and its number of fields."""
+    width = len(layout.names)
+    lines = split_lines(_squeeze(block) if separator == WHITESPACE else block, first_line)
+    numbers = pl.Series(LINE, np.arange(first_line, first_line + len(lines), dtype=np.uint32))
+    comments = lines.str.contains(comment)
+    if comments.any():
+        keep = ~comments | lines.str.contains(_SHEET_ERROR)
+        lines, numbers = lines.filter(keep), numbers.filter(keep)
+    if separator == WHITESPACE:
+        lines = (lines.str.replace(" # .*", "") if b"#" in block else lines).str.strip_chars()
+    mark = rf"\x{ord(separator):02x}"
+    bare = lines
+    if b'"' in block:
+        field = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
+        if not lines.str.contains(rf"^{field}(?:{mark}{field})*$").all():
+            return _split_slowly(lines, numbers, width, separator)
+        bare = lines.str.replace_all('"[^"]*"', "")
+    fields = bare.str.count_matches(separator, literal=True) + 1
+    wide = fields > width
+    if wide.any():  # empty fields at the end of a row do not count
+        filled = bare.str.strip_chars_end(separator + " ").str.count_matches(separator, literal=True) + 1
+        fields = filled.clip(lower_bound=width).zip_with(wide, fields)
+    if width == 1:  # "" is a missing value, where a blank line is not
+        lines = lines.replace('""', "NA")
+    header = separator.join(map(str, range(width)))
+    text = pl.concat([pl.Series([header]), lines, pl.Series([""])]).str.join("\n").cast(pl.Binary).item()
+    frame = pl.read_csv(text, separator=separator, infer_schema=False, truncate_ragged_lines=True)
+    if separator != WHITESPACE and (b" " in block or b"\t" in block or not block.isascii()):
+        frame = frame.select(pl.all().str.strip_chars())
+    return frame.with_columns(numbers, fields.cast(pl.UInt32).alias(FIELDS))
+
+
+def _squeeze(block: bytes) -> bytes:
+    """One space for each run of spaces and tabs."""
+    letters = np.frombuffer(block.replace(b"\t", b" "), np.uint8)
+    space = letters == ord(" ")
+    keep = np.ones(len(letters), bool)
+    keep[1:] = ~(space[1:] & space[:-1])
+    return letters[keep].tobytes()
+
+
+def _split_slowly(lines: pl.Series, numbers: pl.Series, width: int, separator: str) -> pl.DataFrame:
+    """For quoting that polars does not take: line breaks in a cell, inch marks, spaces around quotes."""
+    if separator != WHITESPACE:
+        lines = lines.str.replace_all(rf'" +(\x{ord(separator):02x}|$)', '"${1}')
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    rows, starts, fields = [], [], []
+    done = 0
+    try:
+        for cells in reader:
+            while len(cells) > width and not cells[-1].strip():
+                cells.pop()
+            rows.append((cells + [""] * width)[:width])
+            starts.append(done)
+            fields.append(len(cells))
+            done = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"Line {numbers[done]} has a quotation mark that is not closed where its cell ends. Mend it."
+        ) from None
+    frame = pl.DataFrame(rows, schema={str(i): pl.String for i in range(width)}, orient="row")
+    return frame.select(pl.all().str.strip_chars()).with_columns(
+        numbers.gather(starts), pl.Series(FIELDS, fields, pl.UInt32)
+    )

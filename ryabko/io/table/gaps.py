@@ -1,0 +1,59 @@
+"""Gaps, repeats and steps back in a series of times."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+GAP_IN_REGULAR_LOG = 1.5
+GAP_IN_IRREGULAR_LOG = 10.0
+
+_WINDOW = 15
+
+
+class Steps(NamedTuple):
+    """The arrays hold the row that comes after each such step."""
+
+    usual: float
+    regular: bool
+    gaps: np.ndarray
+    backward: np.ndarray
+    repeated: np.ndarray
+    other_pace: int = 0
+    """How many steps lie in stretches that were logged at another interval."""
+
+    @property
+    def breaks(self) -> np.ndarray:
+        return np.union1d(self.gaps, self.backward)
+
+
+def find_steps(times: np.ndarray, max_gap: float | None = None) -> Steps:
+    """Rows without a time are taken to lie evenly between their neighbours."""
+    rows = np.flatnonzero(~np.isnan(times))
+    steps = np.diff(times) if len(rows) == len(times) else np.diff(times[rows]) / np.diff(rows)
+    rows = rows[1:]
+    backward, repeated = rows[steps < 0], rows[steps == 0]
+    if backward.size or repeated.size:
+        rows, steps = rows[steps > 0], steps[steps > 0]
+    if not steps.size:
+        return Steps(0.0, True, rows, backward, repeated)
+    usual = float(np.quantile(steps, 0.5, method="lower"))
+    off_pace = (steps > usual * GAP_IN_REGULAR_LOG) | (steps < usual / GAP_IN_REGULAR_LOG)
+    pace = _local_pace(steps, usual) if np.count_nonzero(off_pace) >= _WINDOW else usual
+    ratios = steps / pace
+    regular = bool(
+        off_pace.mean() <= 0.2 or np.mean(np.abs(ratios - np.maximum(1, ratios.round())) < 0.2) >= 0.8
+    )
+    if max_gap is not None or not regular:
+        limit = usual * (GAP_IN_IRREGULAR_LOG if max_gap is None else max_gap * (1 + 1e-6))
+        return Steps(usual, regular, rows[steps > limit], backward, repeated)
+    other_pace = int(np.count_nonzero((pace != usual) & (ratios <= GAP_IN_REGULAR_LOG)))
+    return Steps(usual, regular, rows[ratios > GAP_IN_REGULAR_LOG], backward, repeated, other_pace)
+
+
+def _local_pace(steps: np.ndarray, usual: float) -> np.ndarray:
+    """The logging interval around each step, for logs whose interval was changed along the way."""
+    short = pl.Series(steps).rolling_quantile(0.25, window_size=_WINDOW).to_numpy()[_WINDOW - 1 :]
+    before, after = (np.pad(short, sides, "edge") for sides in ((_WINDOW - 1, 0), (0, _WINDOW - 1)))
+    pace = np.maximum(before, after)
+    return np.where((pace > usual * GAP_IN_REGULAR_LOG) | (pace < usual / GAP_IN_REGULAR_LOG), pace, usual)

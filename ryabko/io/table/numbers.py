@@ -1,0 +1,235 @@
+"""From cells to numbers: decimal marks, missing values and bad cells."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from ryabko.io.table.model import Column, Findings, Grid, count, find_column, quoted
+from ryabko.io.table.options import TableFormat
+from ryabko.io.table.spellings import GROUP_MARKS, MISSING, NUMBER, QUANTITY, SHEET_ERRORS, TRUTH, cell_kind
+
+_SAMPLE = 200
+_OTHER_MARK = {".": ",", ",": "."}
+_EITHER_MARK = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
+
+
+def make_columns(grid: Grid, options: TableFormat, findings: Findings) -> list[Column]:
+    """Takes the cells out of `grid`, so that each column's text is freed once it is read."""
+    columns = _named_columns(grid.names, findings)
+    declared = _declared_missing(columns, options.missing)
+    marks = [_shown_mark(cells) if cells.dtype == pl.String else None for cells in grid.cells]
+    shown = set(marks) - {None}
+    table_mark = options.decimal or (shown.pop() if len(shown) == 1 else None)
+    if options.decimal == "," or (options.decimal is None and "," in marks):
+        findings.took.append("decimal comma")
+    matched: set[str] = set()
+    for column, tokens, mark in zip(columns, declared, marks, strict=True):
+        cells = grid.cells.pop(0)
+        unwritten = cells.dtype == pl.Null or (cells.dtype == pl.String and not (cells != "").any())
+        if cells.dtype.is_numeric() or cells.dtype in (pl.Boolean, pl.Null):
+            column.values = cells.cast(pl.Float64).to_numpy(writable=True)
+        elif cells.dtype.is_temporal():
+            column.kind, column.cells = "time", cells
+        elif cells.dtype in (pl.String, pl.Categorical, pl.Enum):
+            cells = cells.cast(pl.String)
+            for token in tokens:
+                if (hits := cells == token).any():
+                    matched.add(token)
+                    cells = cells.set(hits.fill_null(False), None)
+            _read_cells(column, cells, options.decimal or mark or table_mark, grid, options, findings)
+        if column.values is not None:
+            matched |= _blank_sentinels(column.values, tokens, cells.dtype == pl.Float32)
+            _blank_infinities(column, column.values, grid.lines, findings)
+            column.kind = "empty" if unwritten else "number"
+    if matched:
+        findings.took.append(f"missing values written as {', '.join(sorted(matched))}")
+    for token in sorted({token for tokens in declared for token in tokens} - matched - {""}):
+        findings.warnings.append(f"No cell holds {token!r}, which was given with --missing.")
+    return columns
+
+
+def _named_columns(names: Sequence[str], findings: Findings) -> list[Column]:
+    columns = []
+    tally = Counter(names)
+    for position, name in enumerate(names, 1):
+        unique = f"{name} (column {position})" if tally[name] > 1 else name
+        columns.append(Column(unique if name else f"column {position}", bool(name), "text"))
+    if repeated := [name for name, times in tally.items() if name and times > 1]:
+        findings.warnings.append(f"Columns share the name {quoted(repeated[0])}; their positions were added.")
+    return columns
+
+
+def _declared_missing(columns: Sequence[Column], missing: Sequence[str]) -> list[list[str]]:
+    declared: list[list[str]] = [[] for _ in columns]
+    for entry in missing:
+        name, _, value = entry.rpartition("=")
+        only = find_column(columns, name) if name else None
+        for column, tokens in zip(columns, declared, strict=True):
+            if only in (None, column):
+                tokens += (
+                    [value.strip()] if re.fullmatch(r"-?\d+,\d+", value) else re.split(r"\s*,\s*", value)
+                )
+    return declared
+
+
+def _blank_sentinels(values: np.ndarray, tokens: Sequence[str], single_precision: bool) -> set[str]:
+    """By value, so that -200 also covers -200.0."""
+    matched = set()
+    for token in tokens:
+        try:
+            number = float(token.replace(",", ".").replace("−", "-"))
+        except ValueError:
+            continue
+        with np.errstate(over="ignore"):
+            hits = values == (float(np.float32(number)) if single_precision else number)
+        if hits.any():
+            values[hits] = np.nan
+            matched.add(token)
+    return matched
+
+
+def _blank_infinities(column: Column, values: np.ndarray, lines: np.ndarray, findings: Findings) -> None:
+    infinite = np.flatnonzero(np.isinf(values))
+    if infinite.size:
+        values[infinite] = np.nan
+        column.warnings.append(
+            f"{count(infinite.size, 'infinite value')} in {quoted(column.name)} taken as missing, first on "
+            f"{findings.at(lines[infinite[0]])}."
+        )
+
+
+def sample_cells(cells: pl.Series) -> list[str]:
+    """Some cells from all through a column."""
+    return cells.gather_every(max(1, len(cells) // _SAMPLE) | 1).drop_nulls().to_list()
+
+
+def _shown_mark(cells: pl.Series) -> str | None:
+    """The decimal mark that a column's numbers show beyond doubt: 1,234 shows none."""
+    votes: Counter[str] = Counter()
+    for mark in ".,":
+        marked = cells.filter(cells.str.contains(mark, literal=True))
+        sample = sample_cells(marked)
+        if sample and all(re.fullmatch(_EITHER_MARK, cell) for cell in sample):
+            sample = sample_cells(marked.filter(~marked.str.contains(f"^{_EITHER_MARK}$")))
+        for cell in sample:
+            found = re.search(NUMBER, cell) if cell_kind(cell) in ("number", "quantity") else None
+            number = found.group() if found else ""
+            if mark in number and not re.fullmatch(_EITHER_MARK, number):
+                last = re.findall("[.,]", number)[-1]
+                votes[last if number.count(last) == 1 else _OTHER_MARK[last]] += len(marked) // len(sample)
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def _read_cells(
+    column: Column, cells: pl.Series, mark: str | None, grid: Grid, options: TableFormat, findings: Findings
+) -> None:
+    sample = sample_cells(cells.filter(cells != "") if cells.null_count() else cells)
+    kinds = Counter(map(cell_kind, sample))
+    if kinds["time"] > kinds["number"] + kinds["quantity"] + kinds["text"]:
+        column.kind, column.cells = "time", cells
+        return
+    if kinds["text"] > 20 and not kinds["number"] and not kinds["quantity"]:
+        column.cells = cells
+        return
+    written = cells
+    if kinds["quantity"] > kinds["number"] + kinds["text"]:
+        cells = _without_unit(cells, sample)
+    mark = mark or _assumed_mark(column, cells, grid, findings)
+    numbers = _parse(cells, mark)
+    unread = (numbers.is_null() & cells.is_not_null()).arg_true()
+    words = cells.gather(unread).str.to_lowercase()
+    bad = unread.filter(~words.is_in(list(MISSING)))
+    good = int(numbers.is_not_nan().sum())
+    if len(bad):
+        problem = (
+            f"{findings.at(grid.lines[bad[0]]).capitalize()}, column {quoted(column.name)}: "
+            f"{quoted(written[bad[0]])} is not a number"
+            + (
+                f" with a decimal {'comma' if mark == ',' else 'point'}"
+                * (cell_kind(cells[bad[0]]) == "number")
+            )
+            + (f" ({len(bad):,} such cells)" * (len(bad) > 1))
+        )
+        # One word among many different numbers is a mark for a missing reading, however common it is.
+        marker = cells.gather(bad).n_unique() <= 2 and numbers.n_unique() > 10
+        if len(bad) > good and not marker:
+            column.cells = written
+            if good:
+                column.warnings.append(f"{problem}, so the column was taken for text.")
+            return
+        if options.skip_bad:
+            column.warnings.append(f"{problem}; taken as missing.")
+        else:
+            column.problem = column.problem or (
+                f"{problem}. Mend it, declare it with --missing, or give --skip-bad to treat bad cells "
+                "as missing."
+            )
+    errors = unread.filter(words.is_in(list(SHEET_ERRORS)))
+    if len(errors):
+        column.warnings.append(
+            f"{count(len(errors), 'spreadsheet error')} in {quoted(column.name)} taken as missing, first "
+            f"{cells[errors[0]]} on {findings.at(grid.lines[errors[0]])}."
+        )
+    column.values = numbers.to_numpy(writable=True)
+
+
+def _assumed_mark(column: Column, cells: pl.Series, grid: Grid, findings: Findings) -> str:
+    """The decimal mark of a column where no number in the table settles it."""
+    for mark in ",.":
+        marked = cells.str.contains(rf"^[-+−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$").arg_true()
+        if not len(marked) or (mark == "." and grid.separator != ";"):
+            continue
+        doubt = (
+            f"{findings.at(grid.lines[marked[0]]).capitalize()}, column {quoted(column.name)}: "
+            f"{cells[marked[0]]!r} is ambiguous, as {mark!r} may mark decimals or thousands."
+        )
+        mixed = len(marked) < len(cells) - cells.null_count()
+        if mark == "," and (mixed or grid.separator != ";"):
+            column.problem = f"{doubt} Give --decimal comma or --decimal point."
+        elif mixed or mark == ",":
+            column.warnings.append(f"{doubt} It was read as a decimal mark; --decimal overrides that.")
+        return mark
+    return "."
+
+
+def _without_unit(cells: pl.Series, sample: Sequence[str]) -> pl.Series:
+    """Strips the usual label and unit. A cell with another unit stays, and is a bad cell."""
+    matches = [match for cell in sample if (match := re.fullmatch(QUANTITY, cell))]
+    label, unit = Counter((m["label"] or "", m["unit"] or "") for m in matches).most_common(1)[0][0]
+    return cells.str.strip_prefix(label.strip()).str.strip_suffix(unit).str.strip_chars()
+
+
+def _parse(cells: pl.Series, mark: str) -> pl.Series:
+    """Null where a cell is no number. Only the cells that fail the plain spelling take the slow way."""
+    plain = (
+        cells
+        if mark == "."
+        else cells.str.replace(".", "?", literal=True).str.replace(",", ".", literal=True)
+    )
+    numbers = plain.cast(pl.Float64, strict=False)
+    unread = (numbers.is_null() & cells.is_not_null()).arg_true()
+    if not len(unread):
+        return numbers
+    rest = cells.gather(unread)
+    distinct = rest.unique()
+    return numbers.scatter(
+        unread, rest.replace_strict(distinct, _parse_odd(distinct, mark), return_dtype=pl.Float64)
+    )
+
+
+def _parse_odd(cells: pl.Series, mark: str) -> pl.Series:
+    if cells.str.contains("[０-９]").any():
+        cells = pl.Series([unicodedata.normalize("NFKC", cell) for cell in cells])
+    text = cells.str.to_lowercase().replace(TRUTH).str.replace_all("[−–]", "-")
+    text = text.str.replace(r"^\(([\d.,]+.*)\)$", "-${1}").str.replace(r"^([\d.,]+[^-]*)-$", "-${1}")
+    group = f"[{GROUP_MARKS}{_OTHER_MARK[mark]}]"
+    grouped = text.str.contains(rf"^[-+]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?:[{mark}]\d*)?$")
+    text = text.str.replace_all(group, "").zip_with(grouped, text)
+    text = text.str.replace(_OTHER_MARK[mark], "?", literal=True).str.replace(",", ".", literal=True)
+    numbers = text.str.replace(r"([\d.])d([-+]?\d+)$", "${1}e${2}").cast(pl.Float64, strict=False)  # Fortran
+    hexadecimal = text.str.extract("^0x([0-9a-f]+)$").str.to_integer(base=16, strict=False)
+    return numbers.fill_null(hexadecimal.cast(pl.Float64))

@@ -1,0 +1,64 @@
+"""The choice between simulated and asymptotic p-values, and simulation in batches of bounded memory."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ryabko.errors import InputError, check_choice, check_integer
+from ryabko.montecarlo import monte_carlo_pvalue, resamples_for
+from ryabko.result import Result
+
+CALIBRATIONS = ("auto", "asymptotic", "monte_carlo")
+ALWAYS_SIMULATED = 1_000
+AFFORDABLE_DRAWS = 50_000_000
+MOST_DEFAULT_RESAMPLES = 99_999
+MOST_RESAMPLES = 10_000_000
+# Small enough for a batch and its temporaries to stay in cache.
+_BATCH_VALUES = 1 << 16
+
+
+def count_resamples(n_resamples: object, alpha: float, minimum: int) -> int:
+    """The caller's number, or by default enough to resolve alpha."""
+    if n_resamples is None:
+        return min(resamples_for(max(alpha, 1e-9), minimum), MOST_DEFAULT_RESAMPLES)
+    return check_integer("n_resamples", n_resamples, 1, MOST_RESAMPLES)
+
+
+def choose_method(calibration: object, n: int, n_resamples: int, cost: float = 1.0) -> str:
+    """`cost` is the work for one simulated value, relative to a closed-form fit."""
+    choice = check_choice("calibration", calibration, CALIBRATIONS)
+    if choice != "auto":
+        return choice
+    affordable = n <= ALWAYS_SIMULATED or n * n_resamples * cost <= AFFORDABLE_DRAWS
+    return "monte_carlo" if affordable else "asymptotic"
+
+
+def check_work(work: float, limit: float, remedy: str) -> None:
+    if work > limit:
+        raise InputError(f"This needs about {work:.1g} steps, past the limit of {limit:.1g}. {remedy}")
+
+
+def simulate(draw: Callable[[int], np.ndarray], n_resamples: int, values_each: int) -> np.ndarray:
+    """The statistics of `n_resamples` replicates, each of which takes `values_each` floats of memory."""
+    batch = max(1, _BATCH_VALUES // values_each)
+    return np.concatenate([draw(min(batch, n_resamples - done)) for done in range(0, n_resamples, batch)])
+
+
+def upper_tail(observed: float, replicates: np.ndarray) -> float:
+    size = len(replicates)
+    return monte_carlo_pvalue(observed, lambda _: replicates, size, batch=size).pvalue
+
+
+def resolution_notes(n_resamples: int, alpha: float, sides: int = 1) -> tuple[str, ...]:
+    smallest = sides / (n_resamples + 1)
+    if smallest <= alpha:
+        return ()
+    return (
+        f"With {n_resamples:,} replicates no p-value can fall below {min(smallest, 1):.2g}, so the test "
+        f"cannot reject at level {alpha:g}. Use more resamples.",
+    )
+
+
+def too_few(test: str, null: str, alpha: float, n: int, minimum: int, unit: str = "values") -> Result:
+    reason = f"the test needs at least {minimum} {unit}, and there are {n}"
+    return Result.not_applicable(test=test, null=null, reason=reason, alpha=alpha, n=n)

@@ -5,18 +5,19 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, without the GIL, and cache the machine code wherever a folder is writable."""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
     except RuntimeError:  # a read-only install with no writable cache folder
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
 
 
 class _Announcer(event.Listener):
@@ -35,6 +36,11 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose floating-point sums may be reordered, so that they run in vector registers."""
+    return kernel(function, fastmath={"reassoc", "contract", "nsz"})
+
+
 def _instruction(emit: Callable[[Any, Any, Any], Any]) -> Any:
     """Expose one LLVM instruction on uint64 to kernels."""
 
@@ -45,6 +51,20 @@ def _instruction(emit: Callable[[Any, Any, Any], Any]) -> Any:
         return numba.uint64(numba.uint64), generate
 
     return intrinsic(typed)
+
+
+@intrinsic
+def prefetch(typing_context: Any, address: Any) -> Any:
+    """Start to load memory that is about to be written."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, number = cgutils.voidptr_t, cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), number(1), number(3), number(1)])
+        return context.get_dummy_value()
+
+    return numba.void(numba.uint64), generate
 
 
 popcount = _instruction(lambda builder, word, false: builder.ctpop(word))

@@ -1,0 +1,1 @@
+"""Codes for ordered letters, such as the ranks of real values. `bets` shows that they are codes."""

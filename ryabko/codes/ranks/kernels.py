@@ -1,0 +1,117 @@
+"""The hot loops of the rank codes. A row is one arrangement of the data; a lone row stands for all.
+
+`depth[t]` counts the earlier values of t's own sequence, so that no bet looks across a join.
+"""
+
+import math
+
+import numpy as np
+
+from ryabko.jit import kernel, summing_kernel
+
+TILE = 2048  # values that stay in cache while every lag passes over them
+
+
+@kernel
+def surprises(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each score less the mean of those not yet drawn, and its risk, (surprise² + 2·their variance)/3."""
+    rows, n = scores.shape
+    surprise, risk = np.empty((rows, n)), np.empty((rows, n))
+    for row in range(rows):
+        total = squares = 0.0
+        for t in range(n - 1, -1, -1):
+            score = scores[row, t]
+            total += score
+            squares += score * score
+            share = 1.0 / (n - t)
+            mean = total * share
+            surprise[row, t] = score - mean
+            risk[row, t] = ((score - mean) ** 2 + 2 * max(0.0, squares * share - mean * mean)) * (1 / 3)
+    return surprise, risk
+
+
+@summing_kernel
+def lagged_sums(
+    surprise: np.ndarray, risk: np.ndarray, stakes: np.ndarray, lags: np.ndarray, depth: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Σ stake[t − lag]·surprise[t] and Σ stake[t − lag]²·risk[t], for each row and lag."""
+    rows, n = max(len(surprise), len(stakes)), len(depth)
+    gains, risks = np.zeros((rows, len(lags))), np.zeros((rows, len(lags)))
+    unbroken = n == 0 or depth[n - 1] == n - 1
+    for row in range(rows):
+        own, other = min(row, len(surprise) - 1), min(row, len(stakes) - 1)
+        for tile in range(0, n, TILE):
+            for j in range(len(lags)):
+                reach = abs(lags[j])
+                now, then = np.uint64(max(lags[j], 0)), np.uint64(max(-lags[j], 0))
+                gain = spent = 0.0
+                for t in range(np.uint64(tile), np.uint64(max(0, min(tile + TILE, n - reach)))):
+                    stake = stakes[other, t + then]
+                    if not unbroken:
+                        stake *= depth[t + np.uint64(reach)] >= reach
+                    gain += stake * surprise[own, t + now]
+                    spent += stake * stake * risk[own, t + now]
+                gains[row, j] += gain
+                risks[row, j] += spent
+    return gains, risks
+
+
+@kernel
+def averaged_sums(
+    surprise: np.ndarray, risk: np.ndarray, scores: np.ndarray, memories: np.ndarray, depth: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `lagged_sums`, staking exponential averages of the earlier scores, scaled to variance 1."""
+    rows = max(len(surprise), len(scores))
+    gains, risks = np.zeros((rows, len(memories))), np.zeros((rows, len(memories)))
+    for row in range(rows):
+        own, other = min(row, len(surprise) - 1), min(row, len(scores) - 1)
+        for j in range(len(memories)):
+            keep = 1 - 1 / memories[j]
+            stake = gain = spent = 0.0
+            for t in range(len(depth)):
+                if depth[t] == 0:
+                    stake = 0.0
+                gain += stake * surprise[own, t]
+                spent += stake * stake * risk[own, t]
+                stake = stake * keep + scores[other, t]
+            gains[row, j] = gain * math.sqrt(1 - keep * keep)
+            risks[row, j] = spent * (1 - keep * keep)
+    return gains, risks
+
+
+@kernel
+def table_bits(
+    cells: np.ndarray, counts: np.ndarray, given: np.ndarray, order: int, depth: np.ndarray, prior: float
+) -> np.ndarray:
+    """Bits saved by tilting the cells not yet drawn towards those seen in the same context.
+
+    The context is `given[t]` with the last `order` cells, whose number must then be a power of two.
+    `prior` is the weight, in observations, of the belief that context does not matter.
+    """
+    rows, n, size = max(len(cells), len(given)), len(depth), len(counts)
+    pasts = size**order
+    bits = np.zeros(rows)
+    tilts = np.empty((pasts * (given.max() + 1), size))
+    steps, left = n / np.maximum(counts, 1.0), np.empty(size)
+    for row in range(rows):
+        own, other = min(row, len(cells) - 1), min(row, len(given) - 1)
+        tilts[:] = prior
+        for a in range(size):
+            left[a] = counts[a]
+        past, wealth = 0, 1.0
+        for t in range(n):
+            cell = np.uint64(cells[own, t])
+            if depth[t] >= order:
+                context = np.uint64(given[other, t] * pasts + past)
+                mass = 0.0
+                for a in range(size):
+                    mass += left[a] * tilts[context, a]
+                wealth *= tilts[context, cell] * (n - t) / mass
+                tilts[context, cell] += steps[cell]
+                if not 1e-200 < wealth < 1e200:
+                    bits[row] += math.log2(wealth)
+                    wealth = 1.0
+            left[cell] -= 1
+            past = (past * size + np.int64(cell)) & (pasts - 1)
+        bits[row] += math.log2(wealth)
+    return bits

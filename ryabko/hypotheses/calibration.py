@@ -1,0 +1,92 @@
+"""From evidence to a p-value: by Markov's inequality, by rearranging the values, or by moving blocks."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ryabko.errors import InputError
+from ryabko.hypotheses.options import Calibrated, Options
+from ryabko.montecarlo import monte_carlo_pvalue, resamples_for
+from ryabko.result import pvalue_from_evidence
+
+Draw = Callable[[int], np.ndarray]
+
+FIRST_LOOK = 0.01  # the share of alpha that "auto" spends on the bound before it resamples
+BATCH_VALUES = 2**15
+MAX_RESAMPLES = 10**7
+PILOT_SHIFTS = 19
+
+
+class Budget(NamedTuple):
+    """The longest series that "auto" resamples, and the most values that all its resamples may hold."""
+
+    n: int
+    values: int
+
+
+COMPILED = Budget(20_000, 50_000_000)
+ANY_CODE = Budget(2_000, 2_000_000)
+
+
+def by_bound(bits: float) -> Calibrated:
+    return Calibrated(pvalue_from_evidence(bits), "bound")
+
+
+def calibrate_exactly(
+    observed: float, draw: Draw, n: int, options: Options, budget: Budget, bound_bits: float | None = None
+) -> Calibrated:
+    """An exact p-value. `draw` rearranges the data; `bound_bits` is an e-value other than `observed`.
+
+    "auto" reports the bound if that is at most c = α/100, and otherwise the permutation p-value plus c.
+    For a > c, P(p ≤ a) ≤ c + (a − c), so the first look is paid for.
+    """
+    if options.calibration == "permutation":
+        return resample(observed, draw, n, options.alpha, "permutation")
+    bound = by_bound(observed if bound_bits is None else bound_bits)
+    spent = FIRST_LOOK * options.alpha
+    resamples = affordable(n, options.alpha, budget)
+    if options.calibration == "bound" or not resamples or bound.pvalue <= spent:
+        return bound
+    found = resample(observed, draw, n, options.alpha, "permutation", resamples)
+    return found._replace(pvalue=min(1.0, found.pvalue + spent))
+
+
+def calibrate_by_shifts(observed: float, draw: Draw, n: int, options: Options) -> Calibrated:
+    """An approximate p-value, for evidence that is nearly an e-value once each series is whitened.
+
+    Where the evidence is overwhelming, or resampling too dear, the bound is used instead, with the bits
+    divided by however much a few shifts show them to be inflated.
+    """
+    resamples = affordable(n, options.alpha, COMPILED)
+    if not resamples or pvalue_from_evidence(observed) <= FIRST_LOOK * options.alpha:
+        worst = max(float(draw(1)[0]) for _ in range(PILOT_SHIFTS if observed > 0 else 1))
+        pvalue = pvalue_from_evidence(observed / max(1.0, worst))
+        if not resamples or pvalue <= FIRST_LOOK * options.alpha:
+            return Calibrated(pvalue, "shift", PILOT_SHIFTS if observed > 0 else 1)
+    return resample(observed, draw, n, options.alpha, "shift", resamples)
+
+
+def affordable(n: int, alpha: float, budget: Budget) -> int:
+    """The number of resamples within the budget, or 0 if that is too few for alpha."""
+    if n > budget.n or alpha * MAX_RESAMPLES < 10:
+        return 0
+    resamples = min(resamples_for(alpha), budget.values // max(n, 100))
+    return resamples if resamples * alpha >= 2 else 0
+
+
+def resample(
+    observed: float, draw: Draw, n: int, alpha: float, method: str, resamples: int | None = None
+) -> Calibrated:
+    if resamples is None:
+        if alpha * MAX_RESAMPLES < 10:
+            raise InputError(
+                f"alpha = {alpha:g} needs more than {MAX_RESAMPLES:,} resamples. "
+                'Use a larger alpha, or calibration="bound".'
+            )
+        resamples = resamples_for(alpha)
+    # Stopping at this many exceedances never changes the verdict.
+    enough = max(20, math.floor(alpha * (resamples + 1)) + 1)
+    found = monte_carlo_pvalue(observed, draw, resamples, batch=max(1, BATCH_VALUES // n), stop_after=enough)
+    return Calibrated(found.pvalue, method, found.resamples)

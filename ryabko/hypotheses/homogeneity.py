@@ -1,0 +1,220 @@
+"""Homogeneity of several samples: section 3.4 of Ryabko and Astola."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ryabko.codes.base import Code
+from ryabko.codes.ranks.bets import Ledger
+from ryabko.codes.ranks.samples import RankSamples
+from ryabko.errors import InputError
+from ryabko.hypotheses.calibration import (
+    ANY_CODE,
+    COMPILED,
+    FIRST_LOOK,
+    affordable,
+    by_bound,
+    calibrate_exactly,
+    resample,
+)
+from ryabko.hypotheses.data import Series, pool, read_series
+from ryabko.hypotheses.lengths import best_level, code_length, each_row, null_length
+from ryabko.hypotheses.memory import correlation_time, shows_memory
+from ryabko.hypotheses.options import Evidence, Options, check_options
+from ryabko.hypotheses.partitions import LETTERS, Level, joint, levels
+from ryabko.hypotheses.rearranging import block_permutations, permutations
+from ryabko.hypotheses.serial import markov_code
+from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
+from ryabko.montecarlo import Rng
+from ryabko.result import Result
+
+MIN_VALUES = 2
+MAX_SAMPLES = 10_000
+MAX_BLOCKS = 500
+_EXCHANGEABLE = "that no sample has serial dependence"
+
+
+def homogeneity_test(
+    *samples: Any,
+    order: int = 0,
+    code: Code | str = "auto",
+    alpha: float = 0.01,
+    calibration: str = "auto",
+    rng: Rng = None,
+    partition: Any = None,
+    alphabet: Any = None,
+    diff: int = 0,
+    seasonal_diff: int | None = None,
+) -> Result:
+    """Test that two or more samples come from one source. Pass those known to share one as `Segments`.
+
+    With `calibration="bound"` and letters, this is test (16) of Ryabko and Astola, "Universal Codes as a
+    Basis for Time Series Testing": the evidence is (t − mr)·h*_m(all samples) − Σ_i φ(sample i).
+
+    Args:
+        order: The Markov order of the sources.
+        code: A name or a code. "auto" is "rank_samples", or for chains a mixture of R and ctw.
+        calibration: "bound", and at order 0 "permutation", are exact if the samples have no memory beyond
+            `order`. "shift" moves long blocks between the samples, tolerates memory and is approximate.
+            "auto" checks for memory and chooses.
+
+    The other arguments are those of `serial_independence_test`.
+    """
+    options = check_options(
+        "Homogeneity test",
+        "the samples come from one source",
+        order=order,
+        code=code,
+        alpha=alpha,
+        calibration=calibration,
+        rng=rng,
+        partition=partition,
+        alphabet=alphabet,
+        diff=diff,
+        seasonal_diff=seasonal_diff,
+    )
+    if not 2 <= len(samples) <= MAX_SAMPLES:
+        raise InputError(f"Pass 2 to {MAX_SAMPLES:,} samples, as in homogeneity_test(a, b).")
+    if order and calibration == "permutation":
+        raise InputError('Permuting values breaks up a chain. Use calibration="bound" or "shift".')
+    parts = [options.differenced(read_series(sample)) for sample in samples]
+    pooled = pool(parts)
+    options.note_gaps(pooled)
+    for number, part in enumerate(parts, 1):
+        if part.n < MIN_VALUES + order:
+            reason = f"sample {number} has {part.n} values; it takes {MIN_VALUES + order}"
+            return options.not_applicable(reason, pooled.n)
+    if pooled.constant:
+        return options.not_applicable("the values are constant", pooled.n)
+    if calibration == "auto" and shows_memory(parts, order, pooled=True):
+        options.notes.append("The samples show serial dependence, so whole blocks were moved between them.")
+        options.calibration = "shift"
+    if options.calibration == "shift":
+        return _test_blocks(parts, pooled, options)
+    checked = " (a check found nothing against this)" if calibration == "auto" else ""
+    if not order and uses_ranks(options, RankSamples):
+        return _test_ranks(parts, pooled, options, _EXCHANGEABLE + checked)
+    statistic = _LetterStatistic(parts, pooled, options)
+    evidence, level = statistic.observed()
+    if order:
+        what = "the samples" if level.name == LETTERS else "the samples' cells"
+        assumes = f"that {what} are Markov chains of order at most {order}{checked}"
+        return options.result(evidence, by_bound(evidence.bits), pooled.n, assumes, level.from_data)
+
+    def draw(count: int) -> np.ndarray:
+        return each_row(statistic, permutations(options.rng, pooled.n, count))
+
+    p = calibrate_exactly(evidence.bits, draw, pooled.n, options, ANY_CODE)
+    return options.result(evidence, p, pooled.n, _EXCHANGEABLE + checked)
+
+
+class _LetterStatistic:
+    """The evidence of any code, on the pooled values in some order."""
+
+    def __init__(self, parts: list[Series], pooled: Series, options: Options) -> None:
+        self.parts, self.code = parts, options.code or markov_code()
+        self.levels = levels(pooled.columns, options.partition, options.alphabet)
+        self.cells = {level.name: joint(level.columns) for level in self.levels}
+        self.nulls = {
+            level.name: null_length(self.cells[level.name], pooled, options.order, level.from_data)
+            for level in self.levels
+        }
+
+    def __call__(self, rearranged: np.ndarray) -> float:
+        return self._best(rearranged)[0]
+
+    def observed(self) -> tuple[Evidence, Level]:
+        bits, level = self._best(slice(None))
+        return Evidence(
+            bits, self.code, level.name, "samples that compress better apart than together"
+        ), level
+
+    def _best(self, rearranged: np.ndarray | slice) -> tuple[float, Level]:
+        def evidence(level: Level) -> float:
+            letters, size, _ = self.cells[level.name]
+            pieces = np.split(letters[rearranged], np.cumsum([part.n for part in self.parts])[:-1])
+            pairs = zip(self.parts, pieces, strict=True)
+            return self.nulls[level.name] - sum(
+                code_length(self.code, p.split(own), size) for p, own in pairs
+            )
+
+        return best_level(self.levels, evidence)
+
+
+def _test_ranks(parts: list[Series], pooled: Series, options: Options, assumes: str) -> Result:
+    code, views, sizes = RankSamples(), ranked_views(pooled.columns), [part.n for part in parts]
+
+    def bets(orders: np.ndarray | None) -> Ledger:
+        ledger = Ledger()
+        for prefix, view in views.items():
+            ledger.absorb(code.bets(view, sizes, orders), prefix=prefix)
+        return ledger
+
+    def draw(count: int) -> np.ndarray:
+        return bets(permutations(options.rng, pooled.n, count)).bits()
+
+    evidence = evidence_of(bets(None), code)
+    p = calibrate_exactly(evidence.bits, draw, pooled.n, options, COMPILED)
+    return options.result(evidence, p, pooled.n, assumes)
+
+
+def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Result:
+    time = correlation_time(parts)
+    counts = _block_counts([part.n for part in parts], time, options.alpha)
+    if counts is None:
+        return options.not_applicable(
+            f"about {time:,.0f} values are worth one independent value, which leaves too few to compare the "
+            f"samples at level {options.alpha:g}. Use longer samples, or compare their differences",
+            pooled.n,
+        )
+    offsets = np.cumsum([0, *(part.n for part in parts)])
+    starts = np.concatenate(
+        [offset + np.arange(k) * part.n // k for offset, part, k in zip(offsets, parts, counts, strict=False)]
+    )
+    if uses_ranks(options, RankSamples):
+        code, depth = RankSamples(), pooled.depth()
+        traits = [
+            trait
+            for view in ranked_views(pooled.columns).values()
+            for trait in code.block_traits(view, depth, starts)
+        ]
+        evidence = evidence_of(code.block_bets(traits, counts), code)
+
+        def draw(count: int) -> np.ndarray:
+            orders = permutations(options.rng, len(starts), count)
+            return np.broadcast_to(code.block_bets(traits, counts, orders).bits(), count)
+
+        # Given that blocks are exchangeable, the evidence is an e-value, as it is for single values.
+        resamples = affordable(len(starts), options.alpha, COMPILED)
+        p = by_bound(evidence.bits)._replace(method="shift")
+        if resamples and p.pvalue > FIRST_LOOK * options.alpha:
+            p = resample(evidence.bits, draw, len(starts), options.alpha, "shift", resamples)
+    else:
+        statistic = _LetterStatistic(parts, pooled, options)
+        evidence = statistic.observed()[0]
+
+        def draw(count: int) -> np.ndarray:
+            return each_row(statistic, block_permutations(options.rng, starts, pooled.n, count))
+
+        p = resample(evidence.bits, draw, pooled.n, options.alpha, "shift")
+    length = round(pooled.n / len(starts))
+    assumes = f"that the samples are stationary, and blocks of {length:,} values nearly independent"
+    return options.result(evidence, p, pooled.n, assumes, approximate=True, block_length=length)
+
+
+def _block_counts(sizes: list[int], time: float, alpha: float) -> list[int] | None:
+    """How many blocks to cut each sample into; None if long enough ones are too few to reach alpha."""
+    # For an AR(1) series, blocks of length b miss the share reach/(2b) of the variance of a mean.
+    reach, total, shortest = time - 1 / time, sum(sizes), min(sizes)
+    length = max(1.0, total / MAX_BLOCKS, min(15 * reach, total / 24), 5 * reach)
+    for pieces in range(max(1, int(shortest / length)), shortest + 1):
+        if shortest / pieces < 3 * reach:
+            break
+        counts = [round(size * pieces / shortest) for size in sizes]
+        splits = math.lgamma(sum(counts) + 1) - sum(math.lgamma(count + 1) for count in counts)
+        splits -= sum(math.lgamma(same + 1) for same in Counter(counts).values())
+        if splits >= math.log(2 / alpha):
+            return counts
+    return None

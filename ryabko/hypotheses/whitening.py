@@ -1,0 +1,119 @@
+"""What is new in a series once its trend, its cycles and its own past are allowed for.
+
+Each series is whitened alone, so independent series stay independent. What remains is close to stationary,
+as shifts in time require, even for a random walk.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ryabko.hypotheses.data import is_numeric
+from ryabko.hypotheses.partitions import as_cells
+
+MAX_ORDER = 32
+MAX_CYCLES = 24
+NEGLIGIBLE = 1e-9  # of the standard deviation
+
+
+class Whitened(NamedTuple):
+    level: np.ndarray
+    """The series without its cycles."""
+    news: np.ndarray
+
+
+def whiten(column: np.ndarray, depth: np.ndarray, times: np.ndarray) -> Whitened:
+    """`times` keeps cycles in phase across missing values."""
+    values = (column if is_numeric(column) else as_cells(column).letters).astype(np.float64)
+    values /= np.abs(values).max() or 1.0
+    steps = np.diff(values, prepend=values[0]) * (depth > 0)
+    if np.mean(steps[depth > 0] == 0) > 0.5 and np.mean(steps**2) < values.var() if depth.any() else False:
+        # A value that mostly stays put has no news between its changes.
+        return Whitened(values, np.round(steps, 12))
+    level = (values - values.mean()) / (values.std() or 1.0)
+    clock = (times - times.mean()) / times.std()
+    level = level - _cycles(level - clock * np.mean(clock * level), depth, times)
+    news = _prediction_errors(level - clock * np.mean(clock * level), depth, MAX_ORDER)
+    if news.std() < NEGLIGIBLE:
+        return Whitened(level, np.zeros(len(news)))
+    return Whitened(level, _steadied(news, depth, times))
+
+
+def _steadied(news: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Take out slow or periodic changes of mean and scale, which unrelated series often share."""
+    window = max(25, len(news) // 16) | 1
+    news = news - np.median(news)
+    limit = 2 * np.quantile(np.abs(news), 0.95) or np.abs(news).max()
+    news = news - ndimage.uniform_filter1d(np.clip(news, -limit, limit), window)
+    size = np.minimum(np.abs(news), limit)
+    slow = np.maximum(ndimage.uniform_filter1d(size, window), NEGLIGIBLE)
+    periodic = np.maximum(1 + _cycles(size / slow - 1, depth, times), 0.1)
+    return news / slow / periodic
+
+
+def _prediction_errors(values: np.ndarray, depth: np.ndarray, max_order: int) -> np.ndarray:
+    """Errors of Burg's autoregression, of the order that AIC picks; lower where the past is shorter."""
+    forward, backward = values.copy(), values.copy()
+    best, gain, best_gain = values, 0.0, 0.0
+    for order in range(1, min(max_order, len(values) // 10) + 1):
+        usable = depth[1:] >= order
+        ahead, behind = forward[1:] * usable, backward[:-1] * usable
+        energy = ahead @ ahead + behind @ behind
+        if usable.sum() < 8 or energy < NEGLIGIBLE**2:
+            break
+        reflection = 2 * (ahead @ behind) / energy
+        kept = max(1 - reflection**2, NEGLIGIBLE**2)
+        # Values too early for this order shrink with the rest, so that all errors have one scale.
+        forward *= math.sqrt(kept)
+        forward[1:] = np.where(usable, ahead - reflection * behind, forward[1:])
+        backward[1:] = behind - reflection * ahead
+        gain -= usable.sum() * math.log(kept) + 2
+        if gain > best_gain:
+            best, best_gain = forward * (depth > 0), gain
+    return best
+
+
+def _cycles(values: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The sum of the sinusoids that stand out from the spectrum around them."""
+    span = int(times[-1]) + 1
+    total = np.zeros(len(values))
+    if len(values) < 24 or span > 8 * len(values):
+        return total
+    clock = (times - times.mean()) / span
+    size = fft.next_fast_len(4 * span, real=True)
+    waves: list[np.ndarray] = []
+    for _ in range(min(MAX_CYCLES, len(values) // 16)):
+        rest = values - total
+        if rest.std() < NEGLIGIBLE:
+            break
+        frequency = _sharpest_line(rest, depth, times, size)
+        if frequency is None:
+            break
+        # The terms in `clock` absorb the error in the frequency.
+        cosine, sine = np.cos(frequency * times), np.sin(frequency * times)
+        waves = [cosine, sine, clock * cosine, clock * sine, clock**2 * cosine, clock**2 * sine]
+        basis = np.array(waves)
+        total += np.linalg.lstsq(basis @ basis.T, basis @ rest, rcond=1e-9)[0] @ basis
+    return total
+
+
+def _sharpest_line(values: np.ndarray, depth: np.ndarray, times: np.ndarray, size: int) -> float | None:
+    spaced = np.zeros(int(times[-1]) + 1)
+    spaced[times] = _prediction_errors(values, depth, 1)
+    power = np.abs(fft.rfft(spaced, size)) ** 2
+    width = 4 * max(24, math.isqrt(len(spaced)))
+    bands = np.array_split(power, max(1, len(power) // width))
+    centres = np.cumsum([len(band) for band in bands]) - len(bands[0]) / 2
+    floor = np.interp(np.arange(len(power)), centres, [np.median(band) for band in bands]) / math.log(2)
+    height = power / np.maximum(floor, NEGLIGIBLE**2)
+    height[: 3 * size // len(spaced)] = 0  # fewer than three turns are a trend
+    peak = int(np.argmax(height))
+    if height[peak] < math.log(len(spaced)) + 4:
+        return None
+    offset = 0.0
+    if peak + 1 < len(power):
+        before, at, after = power[peak - 1 : peak + 2]
+        offset = (before - after) / (2 * (before - 2 * at + after)) if at > max(before, after) else 0.0
+    return 2 * math.pi * (peak + offset) / size

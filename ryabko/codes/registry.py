@@ -32,6 +32,7 @@ BUILT_IN = {
     "linear": "stream.linear:Linear",
     "lattice": "stream.lattice:Lattice",
     "lagged": "stream.lagged:Lagged",
+    "carry": "stream.carry:Carry",
     "repeats": "stream.repeats:Repeats",
     "collision": "stream.collision:Collision",
     "bias": "stream.bias:Bias",

@@ -9,6 +9,8 @@ from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
 from ryabko.codes.stream.words import CountingCode, frozen, word_name
 from ryabko.jit import kernel
 
+LANES = 64
+
 
 class Bias(CountingCode):
     """Biased bits: all alike, at one position of the word, or a little at every position."""
@@ -45,23 +47,46 @@ def position_saving(ones: np.ndarray, n: int, describe: Callable[[str, float], s
 
 @kernel
 def ones_by_position(words: np.ndarray) -> np.ndarray:
-    """Sixty-four counters, eight to a register, emptied before a byte can overflow."""
-    ones = np.zeros(64, np.int64)
-    lowest = np.uint64(0x0101010101010101)
+    """Carry-save adders reduce eight words to one that counts eight times, so few bits are counted singly."""
+    rounds = len(words) // (8 * LANES)
+    ones, twos, fours = np.zeros(LANES, np.uint64), np.zeros(LANES, np.uint64), np.zeros(LANES, np.uint64)
+    eights = np.empty(rounds * LANES, np.uint64)
+    for done in range(rounds):
+        block, carried = words[done * 8 * LANES :], eights[done * LANES :]
+        for i in range(LANES):
+            one, two_a = _add(ones[i], block[i], block[i + LANES])
+            one, two_b = _add(one, block[i + 2 * LANES], block[i + 3 * LANES])
+            two, four_a = _add(twos[i], two_a, two_b)
+            one, two_a = _add(one, block[i + 4 * LANES], block[i + 5 * LANES])
+            ones[i], two_b = _add(one, block[i + 6 * LANES], block[i + 7 * LANES])
+            twos[i], four_b = _add(two, two_a, two_b)
+            fours[i], carried[i] = _add(fours[i], four_a, four_b)
+    counts = np.zeros(64, np.int64)
+    for weight, part in (
+        (1, words[rounds * 8 * LANES :].copy()),
+        (1, ones),
+        (2, twos),
+        (4, fours),
+        (8, eights),
+    ):
+        _count_singly(part, weight, counts)
+    return counts
+
+
+@kernel
+def _add(a: np.uint64, b: np.uint64, c: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The sum and the carry, in each of the 64 positions."""
+    return a ^ b ^ c, a & b | (a ^ b) & c
+
+
+@kernel
+def _count_singly(words: np.ndarray, weight: int, counts: np.ndarray) -> None:
+    """Eight counters to a register, emptied before a byte can overflow."""
     for start in range(0, len(words), 224):
         block = words[start : start + 224]
-        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = np.uint64(0)
-        for i in range(len(block)):
-            word = block[i]
-            s0 += word & lowest
-            s1 += word >> np.uint64(1) & lowest
-            s2 += word >> np.uint64(2) & lowest
-            s3 += word >> np.uint64(3) & lowest
-            s4 += word >> np.uint64(4) & lowest
-            s5 += word >> np.uint64(5) & lowest
-            s6 += word >> np.uint64(6) & lowest
-            s7 += word >> np.uint64(7) & lowest
-        for bit, sums in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
+        for bit in range(8):
+            sums = np.uint64(0)
+            for i in range(len(block)):
+                sums += block[i] >> np.uint64(bit) & np.uint64(0x0101010101010101)
             for byte in range(8):
-                ones[8 * byte + bit] += np.int64(sums >> np.uint64(8 * byte) & np.uint64(255))
-    return ones
+                counts[8 * byte + bit] += weight * np.int64(sums >> np.uint64(8 * byte) & np.uint64(255))

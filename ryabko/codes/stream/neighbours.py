@@ -6,9 +6,11 @@ from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
 from ryabko.codes.stream.bias import ones_by_position, position_saving
 from ryabko.codes.stream.words import CountingCode, frozen
+from ryabko.errors import check_integer
 from ryabko.jit import kernel, popcount, swap_bytes
 
 FURTHER_LAGS = (2, 3, 4, 5, 6, 7, 8, 16, 32, 64)
+BLOCK = 2**15  # words, so that the changes stay in the cache
 
 
 class Neighbours(CountingCode):
@@ -17,11 +19,17 @@ class Neighbours(CountingCode):
     XOR with an earlier bit maps fair bits to fair bits, one to one, so the changes are coded as biased bits.
     """
 
+    def __init__(self, max_lag: int = 64) -> None:
+        self.max_lag = check_integer("max_lag", max_lag, 1, 64)
+
+    def _lags(self, width: int) -> list[int]:
+        return sorted({lag for lag in (*FURTHER_LAGS, width) if 1 < lag <= min(width, self.max_lag)})
+
     def count(self, words: np.ndarray, width: int) -> np.ndarray:
         """Changes by position, lowest bit first; their total, highest first; totals at further lags; n."""
         wide = frozen(words, np.uint64)
-        further = [_changes_at_lag(wide, width, lag) for lag in _lags(width)]
-        by_position = ones_by_position(frozen(_changes(wide, width)))[:width]
+        further = [_changes_at_lag(wide, width, lag) for lag in self._lags(width)]
+        by_position = _changes_by_position(wide, width)
         return np.append(by_position, [_changes_highest_first(wide, width), *further, max(len(words) - 1, 0)])
 
     def saving_from(self, counts: np.ndarray, width: int) -> Saving:
@@ -35,7 +43,7 @@ class Neighbours(CountingCode):
         )
         others = [
             "the bit before it (highest bit first)",
-            *(f"the bit {lag} places back" for lag in _lags(width)),
+            *(f"the bit {lag} places back" for lag in self._lags(width)),
         ]
         bits = mean_over_priors(coin_bits(totals, n * width))
         parts = [
@@ -45,16 +53,20 @@ class Neighbours(CountingCode):
         return mix([lowest_first, *parts], [20, 10] + [1] * (len(parts) - 1))
 
 
-def _lags(width: int) -> list[int]:
-    return sorted({lag for lag in (*FURTHER_LAGS, width) if 1 < lag <= width})
+def _changes_by_position(words: np.ndarray, width: int) -> np.ndarray:
+    counts, changes = np.zeros(64, np.int64), np.empty(BLOCK, np.uint64)
+    for start in range(0, len(words) - 1, BLOCK):
+        later = words[start + 1 : start + 1 + BLOCK]
+        _mark_changes(words[start:], later, width, changes)
+        counts += ones_by_position(frozen(changes[: len(later)]))
+    return counts[:width]
 
 
 @kernel
-def _changes(words: np.ndarray, width: int) -> np.ndarray:
-    changes = np.empty(max(len(words) - 1, 0), np.uint64)
-    for i in range(len(changes)):
-        changes[i] = words[i + 1] ^ (words[i + 1] << np.uint64(1) | words[i] >> np.uint64(width - 1))
-    return changes
+def _mark_changes(earlier: np.ndarray, later: np.ndarray, width: int, changes: np.ndarray) -> None:
+    down = np.uint64(width - 1)
+    for i in range(len(later)):
+        changes[i] = later[i] ^ (later[i] << np.uint64(1) | earlier[i] >> down)
 
 
 @kernel

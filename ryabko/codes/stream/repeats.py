@@ -8,7 +8,7 @@ from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import best_or_nothing
 from ryabko.codes.stream.words import WordCode, bit_planes, frozen
 from ryabko.errors import InputError, check_integer
-from ryabko.jit import kernel, trailing_zeros
+from ryabko.jit import kernel, prefetch, trailing_zeros
 
 MATCH_BYTES = 24
 GRID_WORDS = 128  # an anchor every KiB whatever the data, for short cycles that lack the marker
@@ -155,6 +155,9 @@ def _match(
 ) -> None:
     mask = np.uint64(len(slots) - 1)
     for i in range(len(anchors)):
+        soon = hashes[min(i + 16, len(anchors) - 1)] >> np.uint64(24) & mask
+        prefetch(slots.ctypes.data + soon * np.uint64(64))
+        prefetch(slots.ctypes.data + soon * np.uint64(64) + np.uint64(63))  # a slot may span two cache lines
         slot = hashes[i] >> np.uint64(24) & mask
         place = np.int64(anchors[i, 3]) - 1
         for way in range(2):

@@ -1,5 +1,6 @@
 """Exceptions, and the argument checks that every package shares."""
 
+import sys
 from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
@@ -21,8 +22,8 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError:
         package = module.partition(".")[0]
         raise MissingExtraError(
-            f"{purpose} needs {package}, which is not installed. Run `pip install {package}`, "
-            f'or `pip install ".[{extra}]"` in a clone of ryabko.'
+            f"{purpose} needs {package}, which is not installed. It comes with ryabko[{extra}]. "
+            f"Run `{sys.executable} -m pip install {package}`."
         ) from None
 
 

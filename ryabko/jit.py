@@ -53,8 +53,7 @@ def _instruction(emit: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(typed)
 
 
-@intrinsic
-def prefetch(typing_context: Any, address: Any) -> Any:
+def _prefetch(typing_context: Any, address: Any) -> Any:
     """Start to load memory that is about to be written."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -67,6 +66,7 @@ def prefetch(typing_context: Any, address: Any) -> Any:
     return numba.void(numba.uint64), generate
 
 
+prefetch: Any = intrinsic(_prefetch)
 popcount = _instruction(lambda builder, word, false: builder.ctpop(word))
 trailing_zeros = _instruction(lambda builder, word, false: builder.cttz(word, false))
 leading_zeros = _instruction(lambda builder, word, false: builder.ctlz(word, false))

@@ -5,7 +5,7 @@ import io
 import os
 import random
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -60,9 +60,7 @@ def open_input(source: Any, layout: BitFormat) -> BitStream:
     if is_path(source) or hasattr(source, "read"):
         return open_bits(source, layout)
     if isinstance(source, _BYTES):
-        file = io.BytesIO(bytes(source))
-        file.name = "the data"
-        return open_bits(file, layout)
+        return _open_bytes(bytes(source), layout)
     name = "the generator" if is_generator(source) else "the data"
     if isinstance(source, Named):
         name, source = source.name, source.source
@@ -77,6 +75,21 @@ def read_bits(stream: BitStream, size: int) -> PackedBits:
     before = stream.bits_read
     data = stream.read(size)
     return PackedBits(data, stream.bits_read - before)
+
+
+def _open_bytes(data: bytes, layout: BitFormat) -> BitStream:
+    """Bytes may be a file's contents in any format. Unlike a file, they are raw if no other format fits."""
+    file = io.BytesIO(data)
+    file.name = "the data"
+    try:
+        return open_bits(file, layout)
+    except InputError:
+        if layout.format != "auto":
+            raise
+    file.seek(0)
+    opened = open_bits(file, replace(layout, format="raw"))
+    opened.notes.append("The bytes look like text, but in no known format, so they were tested as they are.")
+    return opened
 
 
 def _arrays(source: Any) -> Iterable[Any]:

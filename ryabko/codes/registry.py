@@ -75,7 +75,7 @@ def register(name: str, factory: Factory) -> None:
 
 def factory_of(name: str) -> Factory:
     factory = _factories()[check_choice("code", name, _factories())]
-    if not isinstance(factory, EntryPoint):
+    if callable(factory):  # not isinstance: the importlib_metadata backport has its own EntryPoint
         return factory
     try:
         return factory.load()

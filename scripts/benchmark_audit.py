@@ -40,7 +40,8 @@ for first in range(0, bits.size, 2**22):  # in pieces, which is kinder to the pe
         words = words[:-1] << 1 | letters[order:]
         np.bincount(words, minlength=2 ** (order + 1))
 theirs = time.process_time() - start
-print(f"R to order 16 on 2^28 bits: {ours:.2f} s, {memory:.0f} MB; np.bincount {theirs:.1f} s; {theirs / ours:.0f}x")
+print(f"R to order 16 on 2^28 bits: {ours:.2f} s, {memory:.0f} MB")
+print(f"np.bincount, order by order: {theirs:.1f} s, {theirs / ours:.0f} times as long")
 """
 
 

@@ -74,9 +74,7 @@ def power(gens: Path, peers: list[dict[str, str]], seed: int) -> None:
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
     print(f"\nRejected {caught} flawed generators; PractRand {len(ratios)}.")
-    print(
-        f"PractRand needs {geometric_mean(ratios):,.0f} times the data (geometric mean), at least {min(ratios):g}."
-    )
+    print(f"Ratio of data needed: geometric mean {geometric_mean(ratios):,.0f}, least {min(ratios):g}.")
     print(f"Without --word, at most {max(widened):g} times the data.")
 
 

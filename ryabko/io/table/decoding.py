@@ -24,6 +24,7 @@ _PACKERS: dict[str, tuple[bytes, Any]] = {
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030", "big5"]
+_UNIT_PAGES = ["cp1252", "cp932", "gb18030", "cp949", "big5", "cp850", "mac_roman"]
 _CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 
 
@@ -122,6 +123,8 @@ def _from_code_page(data: bytes, findings: Findings) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(map(_is_utf8, runs)) >= len(runs) / 2:
         codec = "utf-8"
+    elif pages := [page for page in _UNIT_PAGES if _only_unit_signs(sample, page)]:
+        codec = pages[0]
     elif sum(map(len, runs)) < 2 * len(runs):  # lone accents and degree signs are too few for statistics
         codec = "cp1252"
     else:
@@ -135,6 +138,11 @@ def _from_code_page(data: bytes, findings: Findings) -> str:
         "give --encoding."
     )
     return data.decode(codec, "replace")
+
+
+def _only_unit_signs(sample: bytes, codec: str) -> bool:
+    signs = {letter for letter in sample.decode(codec, "replace") if not letter.isascii()}
+    return bool(signs & set("°℃")) and signs <= set("°℃µμ²³")
 
 
 def _too_large() -> InputError:

@@ -111,7 +111,8 @@ def _blocks(data: bytes, line: int) -> Iterator[tuple[int, bytes]]:
     start = next(islice(_line_spans(data), line - 1, None))[0]
     while start < len(data):
         stop = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
-        if data.count(b'"', start, stop) % 2 and (close := data.find(b'"', stop, stop + MAX_LINE_BYTES)) >= 0:
+        inside_quotes = data.find(b'"', start, stop) >= 0 and data.count(b'"', start, stop) % 2
+        if inside_quotes and (close := data.find(b'"', stop, stop + MAX_LINE_BYTES)) >= 0:
             stop = data.find(b"\n", close) + 1 or len(data)
         yield line, data[start:stop]
         line += data.count(b"\n", start, stop)
@@ -143,8 +144,9 @@ def _split_block(block: bytes, first_line: int, layout: Layout, separator: str, 
         fields = filled.clip(lower_bound=width).zip_with(wide, fields)
     if width == 1:  # "" is a missing value, where a blank line is not
         lines = lines.replace('""', "NA")
-    header = separator.join(map(str, range(width)))
-    text = pl.concat([pl.Series([header]), lines, pl.Series([""])]).str.join("\n").cast(pl.Binary).item()
+    if width == 1 or separator == WHITESPACE or comments.any():
+        block = lines.str.join("\n").cast(pl.Binary).item() + b"\n" * (len(lines) > 0)
+    text = separator.join(map(str, range(width))).encode() + b"\n" + block
     frame = pl.read_csv(text, separator=separator, infer_schema=False, truncate_ragged_lines=True)
     if separator != WHITESPACE and (b" " in block or b"\t" in block or not block.isascii()):
         frame = frame.select(pl.all().str.strip_chars())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ryabko.errors import InputError
 from ryabko.io.table.model import Findings, count
 from ryabko.io.table.options import WHITESPACE, TableFormat, check_shape
-from ryabko.io.table.separators import split_line
+from ryabko.io.table.separators import JUDGED_ROWS, split_line
 from ryabko.io.table.spellings import CellKind, cell_kind
 
 HEAD_ROWS = 2000
@@ -46,9 +46,9 @@ class _Profile:
         body = [row.cells for row in rows if any(cell_kind(c) not in ("text", "missing") for c in row.cells)]
         body = body or [row.cells for row in rows]
         body = body[len(body) // 2 :]
-        body = body[:: -max(1, len(body) // 100, sum(map(len, body)) // 20_000)]
-        self.width = Counter(map(len, body)).most_common(1)[0][0]
+        self.width = Counter(map(len, body[-JUDGED_ROWS:])).most_common(1)[0][0]
         body = [cells for cells in body if len(cells) == self.width]
+        body = body[:: -max(1, len(body) // 100, len(body) * self.width // 20_000)]
         self.used = max(map(_filled_width, body))
         self.kinds: list[CellKind] = []
         for cells in zip(*body, strict=True):
@@ -72,7 +72,7 @@ class _Profile:
         if len(cells) < self.used:
             return under_names and fits > 0 and not misfits
         if not fits and not misfits:
-            return "missing" in kinds and not any(cell.startswith("-") for cell in cells)
+            return "missing" in kinds and not all(cell.startswith("--") for cell in cells)
         return under_names and fits >= misfits
 
 
@@ -186,8 +186,8 @@ def _choose_names(
         return None, []
     if separator == WHITESPACE and (aligned := _aligned_names(above, data[0], profile.width)):
         return aligned
-    for row in reversed(above[-2:]):
-        if not row.comment and (names := _names_with_one_short(row, data, profile, findings)):
+    for row in [row for row in above if not row.comment][::-1][:3]:
+        if names := _names_with_one_short(row, data, profile, findings):
             return row, names
     last = above[-1]
     if not last.comment and profile.used / 2 <= _filled_width(last.cells) > 1:
@@ -214,7 +214,8 @@ def _fit_names(row: Row, last: bool, profile: _Profile, separator: str | None) -
     may_be_wider = last and separator != WHITESPACE and not row.comment
     for cells in readings:
         named = sum(bool(re.search(r"\w|[#%]", cell)) for cell in cells)
-        fits = len(cells) >= profile.used and (may_be_wider or _filled_width(cells) <= profile.width)
+        reaches = len(cells) >= profile.width or _filled_width(cells) >= profile.used
+        fits = reaches and (may_be_wider or _filled_width(cells) <= profile.width)
         if fits and named >= max(1, profile.used / 2) and not (row.comment and len(cells[0].split()) > 3):
             return cells
     return []
@@ -229,13 +230,17 @@ def _score(names: Sequence[str]) -> float:
 
 def _names_with_one_short(row: Row, data: Sequence[Row], profile: _Profile, findings: Findings) -> list[str]:
     """One name for a date and its time; or none for row labels, as R writes them."""
-    if len(row.cells) != profile.width - 1 or not all(row.cells):
+    names = row.cells[: _filled_width(row.cells)]
+    if len(names) != profile.used - 1 or not names or not all(names) or _UNIT.fullmatch(names[0]):
         return []
     for i in range(profile.width - 1):
         if profile.kinds[i : i + 2] == ["time", "time"]:
-            return [*row.cells[: i + 1], "", *row.cells[i + 1 :]]
+            return [*names[: i + 1], "", *names[i + 1 :]]
     labels = [item.cells[0] for item in data[:200]]
-    if len(set(labels)) < len(labels) or any(cell_kind(x) == "number" and not x.isdigit() for x in labels):
+    counted = all(re.fullmatch(r"\d+(?:\.0)?", label) for label in labels)
+    quoted_names = row.text.startswith('"') and data[0].text.startswith('"')
+    # One name over two columns is more often a title.
+    if len(set(labels)) < len(labels) or not (quoted_names or (counted and len(names) > 1)):
         return []
     findings.took.append("an unnamed first column of row labels")
     if profile.kinds[-2:] == ["number", "number"] and all(
@@ -246,7 +251,7 @@ def _names_with_one_short(row: Row, data: Sequence[Row], profile: _Profile, find
             "The header has one name too few, so the first field was taken for a row label. If the last "
             "comma is a decimal comma, save the file with semicolons."
         )
-    return ["", *row.cells]
+    return ["", *names]
 
 
 def _aligned_names(above: Sequence[Row], first: Row, width: int) -> tuple[Row, list[str]] | None:

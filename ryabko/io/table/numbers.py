@@ -10,7 +10,7 @@ import polars as pl
 
 from ryabko.io.table.model import Column, Findings, Grid, count, find_column, quoted
 from ryabko.io.table.options import TableFormat
-from ryabko.io.table.spellings import GROUP_MARKS, MISSING, NUMBER, QUANTITY, SHEET_ERRORS, TRUTH, cell_kind
+from ryabko.io.table.spellings import GROUP_MARKS, MISSING, QUANTITY, SHEET_ERRORS, TRUTH, cell_kind
 
 _SAMPLE = 200
 _OTHER_MARK = {".": ",", ",": "."}
@@ -23,7 +23,7 @@ def make_columns(grid: Grid, options: TableFormat, findings: Findings) -> list[C
     declared = _declared_missing(columns, options.missing)
     marks = [_shown_mark(cells) if cells.dtype == pl.String else None for cells in grid.cells]
     shown = set(marks) - {None}
-    table_mark = options.decimal or (shown.pop() if len(shown) == 1 else None)
+    table_mark = shown.pop() if len(shown) == 1 else None
     if options.decimal == "," or (options.decimal is None and "," in marks):
         findings.took.append("decimal comma")
     matched: set[str] = set()
@@ -40,7 +40,7 @@ def make_columns(grid: Grid, options: TableFormat, findings: Findings) -> list[C
                 if (hits := cells == token).any():
                     matched.add(token)
                     cells = cells.set(hits.fill_null(False), None)
-            _read_cells(column, cells, options.decimal or mark or table_mark, grid, options, findings)
+            _read_cells(column, cells, options.decimal or mark, table_mark, grid, options, findings)
         if column.values is not None:
             matched |= _blank_sentinels(column.values, tokens, cells.dtype == pl.Float32)
             _blank_infinities(column, column.values, grid.lines, findings)
@@ -109,23 +109,32 @@ def sample_cells(cells: pl.Series) -> list[str]:
 
 def _shown_mark(cells: pl.Series) -> str | None:
     """The decimal mark that a column's numbers show beyond doubt: 1,234 shows none."""
-    votes: Counter[str] = Counter()
-    for mark in ".,":
-        marked = cells.filter(cells.str.contains(mark, literal=True))
-        sample = sample_cells(marked)
-        if sample and all(re.fullmatch(_EITHER_MARK, cell) for cell in sample):
-            sample = sample_cells(marked.filter(~marked.str.contains(f"^{_EITHER_MARK}$")))
-        for cell in sample:
-            found = re.search(NUMBER, cell) if cell_kind(cell) in ("number", "quantity") else None
-            number = found.group() if found else ""
-            if mark in number and not re.fullmatch(_EITHER_MARK, number):
-                last = re.findall("[.,]", number)[-1]
-                votes[last if number.count(last) == 1 else _OTHER_MARK[last]] += len(marked) // len(sample)
+    sample = sample_cells(cells)
+    if sum(cell_kind(cell) == "time" for cell in sample) > len(sample) / 2:
+        return None
+    votes = Counter(filter(None, map(_mark_of, sample)))
+    if not votes:  # the few cells with a fraction may all have been passed over
+        marked = cells.filter(cells.str.contains_any([".", ","]))
+        telling = marked.filter(~marked.str.contains(f"^{_EITHER_MARK}$"))
+        votes = Counter(filter(None, map(_mark_of, sample_cells(telling))))
     return votes.most_common(1)[0][0] if votes else None
 
 
+def _mark_of(cell: str) -> str | None:
+    found = re.search(r"[\d.,]*([.,])\d+(?:[eE].)?", cell)
+    if not found or cell_kind(cell) not in ("number", "quantity") or re.fullmatch(_EITHER_MARK, found[0]):
+        return None
+    return found[1] if found[0].count(found[1]) == 1 else _OTHER_MARK[found[1]]
+
+
 def _read_cells(
-    column: Column, cells: pl.Series, mark: str | None, grid: Grid, options: TableFormat, findings: Findings
+    column: Column,
+    cells: pl.Series,
+    mark: str | None,
+    table_mark: str | None,
+    grid: Grid,
+    options: TableFormat,
+    findings: Findings,
 ) -> None:
     sample = sample_cells(cells.filter(cells != "") if cells.null_count() else cells)
     kinds = Counter(map(cell_kind, sample))
@@ -138,7 +147,7 @@ def _read_cells(
     written = cells
     if kinds["quantity"] > kinds["number"] + kinds["text"]:
         cells = _without_unit(cells, sample)
-    mark = mark or _assumed_mark(column, cells, grid, findings)
+    mark = mark or _assumed_mark(column, cells, table_mark, grid, findings)
     numbers = _parse(cells, mark)
     unread = (numbers.is_null() & cells.is_not_null()).arg_true()
     words = cells.gather(unread).str.to_lowercase()
@@ -156,7 +165,7 @@ def _read_cells(
         )
         # One word among many different numbers is a mark for a missing reading, however common it is.
         marker = cells.gather(bad).n_unique() <= 2 and numbers.n_unique() > 10
-        if len(bad) > good and not marker:
+        if len(bad) > good and not marker and kinds["number"] < kinds["text"] + kinds["quantity"]:
             column.cells = written
             if good:
                 column.warnings.append(f"{problem}, so the column was taken for text.")
@@ -177,23 +186,26 @@ def _read_cells(
     column.values = numbers.to_numpy(writable=True)
 
 
-def _assumed_mark(column: Column, cells: pl.Series, grid: Grid, findings: Findings) -> str:
-    """The decimal mark of a column where no number in the table settles it."""
+def _assumed_mark(
+    column: Column, cells: pl.Series, table_mark: str | None, grid: Grid, findings: Findings
+) -> str:
+    """The decimal mark of a column that does not show one: the table's, unless there is cause for doubt."""
     for mark in ",.":
         marked = cells.str.contains(rf"^[-+−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$").arg_true()
-        if not len(marked) or (mark == "." and grid.separator != ";"):
+        if not len(marked) or table_mark == _OTHER_MARK[mark]:
             continue
         doubt = (
             f"{findings.at(grid.lines[marked[0]]).capitalize()}, column {quoted(column.name)}: "
             f"{cells[marked[0]]!r} is ambiguous, as {mark!r} may mark decimals or thousands."
         )
-        mixed = len(marked) < len(cells) - cells.null_count()
-        if mark == "," and (mixed or grid.separator != ";"):
+        among_hundreds = cells.filter(cells.str.contains(r"^[-+−]?\d{3}$")).n_unique() >= 3
+        semicolons = grid.separator == ";"
+        if among_hundreds or (table_mark is None and mark == "," and not semicolons):
             column.problem = f"{doubt} Give --decimal comma or --decimal point."
-        elif mixed or mark == ",":
+        elif table_mark is None and semicolons:
             column.warnings.append(f"{doubt} It was read as a decimal mark; --decimal overrides that.")
         return mark
-    return "."
+    return table_mark or "."
 
 
 def _without_unit(cells: pl.Series, sample: Sequence[str]) -> pl.Series:

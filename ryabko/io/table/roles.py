@@ -8,7 +8,7 @@ import numpy as np
 from ryabko.io.table.model import Column, Kind
 
 _TIME_WORD = re.compile(
-    r"\b(?:time|timestamp|datetime|date|stamp|ts|epoch|unix|unixtime|utc|elapsed|uptime|millis|micros|seconds"
+    r"\b(?:time\w*|datetime|date|stamp|ts|epoch|unix|unixtime|utc|elapsed|uptime|millis|micros|seconds"
     r"|secs?|minutes|hours?|days?|weeks?|months?|years?|jd|mjd|doy|zeit|zeitstempel|uhrzeit|datum|fecha|hora"
     r"|temps|heure|tempo|tiempo|tijd)\b|时间|時間|時刻|日期|日時|время|дата"
 )
@@ -46,7 +46,10 @@ def date_parts(columns: Sequence[Column]) -> dict[str, Column]:
                 break
             parts[part] = column
     dated = "year" in parts and ("month" in parts or "yearday" in parts)
-    return parts if dated or ("hour" in parts and "minute" in parts) else {}
+    written_date = any(column.kind == "time" and column.cells is not None for column in columns)
+    if dated or ("hour" in parts and ("minute" in parts or written_date)):
+        return parts
+    return {}
 
 
 def mark_times_and_counters(columns: Sequence[Column]) -> None:
@@ -56,6 +59,8 @@ def mark_times_and_counters(columns: Sequence[Column]) -> None:
         return
     for column in numeric:
         column.kind = _role(column, column is numeric[0])
+    if all(column.kind != "number" for column in numeric) and not _TIME_WORD.search(_words(numeric[-1].name)):
+        numeric[-1].kind = "number"  # a reading that rises evenly
 
 
 def _role(column: Column, first: bool) -> Kind:

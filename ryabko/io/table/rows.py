@@ -26,8 +26,7 @@ def tidy_rows(
 ) -> Grid:
     """`frame` has the columns "0", "1", ... of text, then LINE and FIELDS."""
     keys = frame.columns[: len(layout.names)]
-    empty = [pl.col(key).is_null() | (pl.col(key) == "") for key in keys]
-    blank = frame.select(pl.all_horizontal(empty) & (pl.col(FIELDS) <= len(keys))).to_series()
+    blank = _rows_equal_to(frame, keys, [""] * len(keys)) & (frame[FIELDS] <= len(keys))
     blank_lines: list[int] = []
     if blank.any():
         last = (~blank).arg_true()[-1]
@@ -45,6 +44,15 @@ def tidy_rows(
     return Grid(layout.names, [frame[key] for key in keys], frame[LINE].to_numpy(), blank_lines, separator)
 
 
+def _rows_equal_to(frame: pl.DataFrame, keys: list[str], cells: list[str]) -> pl.Series:
+    equal = pl.repeat(True, len(frame), eager=True)
+    for key, cell in zip(keys, cells, strict=False):
+        equal &= (frame[key] == cell).fill_null(not cell)
+        if not equal.any():
+            break
+    return equal
+
+
 def _blanked(frame: pl.DataFrame, keys: list[str], rows: pl.Series) -> pl.DataFrame:
     """The rows become missing values, so that the series is split there."""
     return frame.with_columns(
@@ -56,16 +64,10 @@ def _blanked(frame: pl.DataFrame, keys: list[str], rows: pl.Series) -> pl.DataFr
 def _blank_repeated_headers(
     frame: pl.DataFrame, keys: list[str], layout: Layout, findings: Findings
 ) -> pl.DataFrame:
-    tests = [
-        pl.all_horizontal(
-            pl.col(key).fill_null("") == cell for key, cell in zip(keys[:8], cells, strict=False)
-        )
-        for cells in layout.above[-40:]
-        if any(cell_kind(cell) == "text" for cell in cells[: min(8, len(keys))])
-    ]
-    if not tests:
-        return frame
-    repeated = frame.select(pl.any_horizontal(tests)).to_series()
+    repeated = pl.repeat(False, len(frame), eager=True)
+    for cells in layout.above[-40:]:
+        if any(cell_kind(cell) == "text" for cell in cells[: len(keys)]):
+            repeated |= _rows_equal_to(frame, keys, cells + [""] * len(keys))
     if not repeated.any():
         return frame
     findings.warnings.append(
@@ -89,7 +91,10 @@ def _drop_footer(
         first = next(filter(None, cells), "")
         timed = any(kind == usual == "time" for kind, usual in zip(kinds, layout.kinds, strict=True))
         summary = not timed and any(_SUMMARY.fullmatch(cell) and cell not in labels for cell in cells)
-        words = cell_kind(first) == "text" and first not in labels and first not in options.missing
+        words = first[:1].isalpha() or cell_kind(first) == "text"
+        words = (
+            words and cell_kind(first) != "missing" and first not in labels and first not in options.missing
+        )
         remark = (
             words and not timed and (row[-1] < width or ("time" in layout.kinds) or (misfits and not fits))
         )

@@ -9,10 +9,12 @@ from ryabko.errors import InputError
 from ryabko.io.table.options import NO_SEPARATOR, WHITESPACE
 from ryabko.io.table.spellings import cell_kind
 
+JUDGED_ROWS = 60
+"""A layout is judged by the last of the first rows, as the others may be a long preamble."""
+
 _BY_PRIORITY = "\t;|," + WHITESPACE
 _UNSPLIT_VALUES = re.compile(r"(?=.*\d)(?=.*[,;|\s])[-+\d.,;|:/\seET]+")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(?:,\d+(?:[eE][-+]?\d+)?)?")
-_JUDGED_LINES = 60
 _JUDGED_BYTES = 100_000
 
 
@@ -35,9 +37,9 @@ def detect_separator(lines: Sequence[str], decimal: str | None) -> str:
     `lines` are the first lines of the file, without blanks and comments.
     """
     body = [line for line in lines if re.search(r"\d", line)] or list(lines)
-    body = body[len(body) // 2 :] if len(body) > 3 else body[-2:]
-    stride = max(len(body) // _JUDGED_LINES, sum(map(len, body)) // _JUDGED_BYTES, 1)
-    body = body[::-stride]
+    body = body[-min(JUDGED_ROWS, max(2, len(body) // 2)) :]
+    body = body[:: -max(1, sum(map(len, body)) // _JUDGED_BYTES)]
+    body = [re.sub('"[^"]*"', "q", line) for line in body]  # what is quoted separates nothing
     ranks = {}
     for priority, separator in enumerate(_BY_PRIORITY):
         rows = [split_line(line, separator) for line in body]

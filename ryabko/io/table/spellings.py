@@ -1,6 +1,7 @@
 """How cells are spelled. The patterns are valid both in Python and in polars."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Literal
 
@@ -65,6 +66,8 @@ def cell_kind(cell: str) -> CellKind:
 
 @lru_cache(maxsize=8192)
 def _short_cell_kind(cell: str) -> CellKind:
+    if re.search("[０-９]", cell):
+        cell = unicodedata.normalize("NFKC", cell)
     if cell.lower() in MISSING:
         return "missing"
     if _IS_NUMBER.fullmatch(cell):

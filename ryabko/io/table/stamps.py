@@ -36,6 +36,10 @@ def read_stamps(cells: pl.Series, time_format: str | None = None) -> list[Readin
     if time_format is not None:
         return [_from_format(cells, time_format)]
     sample = sample_cells(cells)
+    if sample and (iso := re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d(Z?)", sample[0])):
+        parsed = cells.str.to_datetime(f"%Y-%m-%d{iso[1]}%H:%M:%S{iso[2]}", strict=False, cache=False)
+        if parsed.null_count() == cells.null_count():  # the commonest spelling, at a third of the cost
+            return [_from_temporal(parsed)]
     hits = {pattern: sum(bool(re.match(pattern, cell)) for cell in sample) for pattern in TIME_PATTERNS}
     best = max(hits.values())
     readings = [

@@ -29,8 +29,11 @@ def find_timeline(
 ) -> Timeline | None:
     """Also marks the columns that are times or counters, whether or not they become the axis."""
     parts = date_parts(columns)
-    for column in parts.values():
+    taken = {column.name for column in columns}
+    for part, column in parts.items():
         column.kind = "time"
+        if not column.named and part not in taken:
+            column.name = part
     mark_times_and_counters(columns)
     if [name.lower() for name in options.time] == ["none"]:
         return None
@@ -227,7 +230,8 @@ def report_breaks(
     tell(np.flatnonzero(np.isnan(timeline.values)), "row", "without a time, {}.")
     if steps.other_pace:
         warnings.append(
-            f"The interval changes: {count(steps.other_pace, 'row')} came at another pace. Lags count rows."
+            f"The interval changes: about {count(steps.other_pace, 'row')} came at another pace. "
+            "Lags count rows."
         )
     if not steps.regular and options.max_gap is None:
         warnings.append(

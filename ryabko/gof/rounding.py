@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from ryabko.errors import InputError
 from ryabko.gof.families import Family, Params, check_support
-from ryabko.gof.inputs import centre_and_scale, check_real
+from ryabko.gof.inputs import centre_and_scale, check_real, whiten
 
 Resolution = float | str | None
 
@@ -79,11 +79,20 @@ def unround(
     return np.where((drawn > low) & (drawn < high), drawn, flat)
 
 
-def unround_normal(points: np.ndarray, steps: list[float], generator: np.random.Generator) -> np.ndarray:
-    """For points of shape (n, d) under a fitted normal law: Gibbs sweeps, refitting as they go.
+def prepare_normal(
+    points: np.ndarray, resolution: Resolution, generator: np.random.Generator
+) -> tuple[np.ndarray, list[float], str]:
+    """The points to test for normality, the rounding step of each column, and why not, if they cannot be."""
+    whiten(points)  # refuses constant and collinear columns, which redrawing would hide
+    steps = [rounding_step(column, resolution) for column in points.T]
+    for index, (column, step) in enumerate(zip(points.T, steps, strict=True)):
+        if reason := too_coarse(column, step):
+            return points, steps, f"in column {index + 1} of {len(steps)}, " * (len(steps) > 1) + reason
+    return _unround_normal(points, steps, generator) if any(steps) else points, steps, ""
 
-    The result is standardised column by column.
-    """
+
+def _unround_normal(points: np.ndarray, steps: list[float], generator: np.random.Generator) -> np.ndarray:
+    """For points of shape (n, d) under a fitted normal law: Gibbs sweeps, refitting as they go."""
     centres, deviations = centre_and_scale(points)
     halves = np.array(steps) / deviations / 2
     current = centres + halves * generator.uniform(-1, 1, points.shape)
@@ -100,7 +109,7 @@ def unround_normal(points: np.ndarray, steps: list[float], generator: np.random.
             within = ndtri(below + position * (above - below)) - middle
             within = np.where(np.abs(within) < half, within, (2 * position - 1) * half)
             current[:, j] = centres[:, j] + spread * np.where(offset > 0, -within, within)
-    return current
+    return points + (current - centres) * deviations
 
 
 def _fit_cells(

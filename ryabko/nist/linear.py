@@ -1,6 +1,4 @@
-"""Tests of linear structure: matrix rank, the spectrum and linear complexity."""
-
-import math
+"""Tests of linear structure: matrix rank and linear complexity."""
 
 import numpy as np
 
@@ -8,21 +6,8 @@ from ryabko.gf2 import linear_complexities, pack_rows
 from ryabko.jit import kernel
 from ryabko.nist import probabilities
 from ryabko.nist.options import Options
-from ryabko.nist.outcome import (
-    Need,
-    Outcome,
-    binomial_deviance,
-    blocks_for,
-    chi_square_pvalue,
-    class_outcome,
-    need_bits,
-    normal_pvalue,
-)
+from ryabko.nist.outcome import Need, Outcome, blocks_for, class_outcome, need_bits
 from ryabko.nist.stream import Stream
-
-# The number of low peaks has variance n·0.95·0.05 / divisor. Both divisors are empirical.
-_TABLED_DIVISOR, _CORRECTED_DIVISOR = 4.0, 3.8
-_PEAK_THRESHOLD = 2.995732274  # −ln 0.05, as the standard rounds it
 
 
 def rank_need(stream: Stream, options: Options) -> Need:
@@ -38,21 +23,6 @@ def rank(stream: Stream, options: Options) -> Outcome:
     ranks = _eliminate(words[: len(words) - len(words) % rows].reshape(-1, rows))
     counts = np.bincount(np.minimum(min(rows, columns) - ranks, 2), minlength=3)
     return class_outcome(counts, probabilities.rank_probabilities(rows, columns))
-
-
-def spectral_need(stream: Stream, options: Options) -> Need:
-    return need_bits(stream.n, 1000, least=2)
-
-
-def spectral(stream: Stream, options: Options) -> Outcome:
-    """Section 2.6."""
-    n, peaks = stream.n, stream.n // 2
-    # Steps of ±1/2 take one pass to make, and halve every amplitude exactly.
-    low = _count_below(np.fft.rfft(stream.bits - 0.5)[:peaks], _PEAK_THRESHOLD * n / 4)
-    divisor = _CORRECTED_DIVISOR if options.corrected else _TABLED_DIVISOR
-    z = (low - 0.95 * n / 2) / math.sqrt(n * 0.95 * 0.05 / divisor)
-    deviance = binomial_deviance(low, peaks, 0.95 * peaks) * _CORRECTED_DIVISOR / 2
-    return Outcome(z, normal_pvalue(z), chi_square_pvalue(deviance, 1))
 
 
 def linear_complexity_need(stream: Stream, options: Options) -> Need:
@@ -82,11 +52,3 @@ def _eliminate(matrices: np.ndarray) -> np.ndarray:
                 # The smaller of the two lacks the pivot's highest bit.
                 matrices[index, later] = min(matrices[index, later], matrices[index, later] ^ pivot)
     return ranks
-
-
-@kernel
-def _count_below(amplitudes: np.ndarray, power: float) -> int:
-    count = 0
-    for k in range(len(amplitudes)):
-        count += amplitudes[k].real * amplitudes[k].real + amplitudes[k].imag * amplitudes[k].imag < power
-    return count

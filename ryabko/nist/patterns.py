@@ -112,7 +112,7 @@ def _runs_of_ones(rows: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray
     for row in range(len(rows)):
         run = record = count = 0
         for column in range(rows.shape[1]):
-            run = (run + 1) & -np.int64(rows[row, column])  # no branch: it could not be predicted
+            run = (run + 1) * rows[row, column]  # no branch: it could not be predicted
             record = max(record, run)
             count += run >= length
         longest[row], matches[row] = record, count

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ryabko.errors import InputError, check_alpha, check_choice
-from ryabko.nist import entropy, linear, patterns, walks
+from ryabko.nist import entropy, linear, patterns, spectrum, walks
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import Need, Outcome
 from ryabko.nist.stream import Stream
@@ -36,7 +36,7 @@ _TESTS = {
         patterns.longest_run_need, patterns.longest_run, "chi-square", "unusual longest runs of ones"
     ),
     "Rank": _Test(linear.rank_need, linear.rank, "chi-square", "unusual ranks of binary matrices"),
-    "FFT": _Test(linear.spectral_need, linear.spectral, "normal", "too many or too few spectral peaks"),
+    "FFT": _Test(spectrum.spectral_need, spectrum.spectral, "normal", "too many or too few spectral peaks"),
     "NonOverlappingTemplate": _Test(
         patterns.non_overlapping_need,
         patterns.non_overlapping_template,

@@ -9,7 +9,7 @@ from ryabko.errors import InputError
 from ryabko.jit import kernel
 from ryabko.sample import PackedBits
 
-MAX_BITS = 2**27  # the Fourier transform takes 24 bytes a bit, and more at awkward lengths
+MAX_BITS = 2**27  # the Fourier transform takes 16 bytes a bit, and more at lengths without small factors
 
 Value = TypeVar("Value")
 

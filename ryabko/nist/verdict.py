@@ -1,9 +1,9 @@
 """One verdict on all rows of a report.
 
-The standard's p-values are too rough for this: some are a thousand times too small in the far tail, and
+The standard's p-values are too rough for this: some are 100,000 times too small in the far tail, and
 others slightly off throughout, which many streams add up to a rejection. So each row is judged on its
-refined p-values, and those are trusted only to within two tolerances. `scripts/nist_size.py` measures
-both against sound data.
+refined p-values, and those are trusted only to within three tolerances. `scripts/nist_size.py` measures
+them against sound data.
 """
 
 import math
@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ryabko.nist.rows import Row
+from ryabko.nist.rows import STREAM_LEVEL, Row
 from ryabko.nist.runner import NULL
 from ryabko.result import Result
 
 TAIL_TOLERANCE = 1.1
 """−ln p may be this many times as large as it is for a uniform p."""
+FAILURE_TOLERANCE = 0.016
+"""The chance that a sound stream fails a row may be this high, in place of 0.01."""
 SHAPE_TOLERANCE = 0.15
 """The distribution function of p may be this far from uniform; short streams give few distinct values."""
 
@@ -27,8 +29,8 @@ _TEST = "NIST SP 800-22, overall"
 _SMALLEST = 1e-300
 _TRUST = (
     "The level is approximate, not a theorem: it rests on refined versions of the tests' approximations, "
-    "with a margin for their error. In simulations of up to 1,000 sound streams with the default "
-    "parameters, the verdict rejected less often than its level. Levels below 0.001 are extrapolated."
+    "with a margin for their error. With the default parameters it is checked for up to 1,000 streams: by "
+    "simulation at 0.01, and down to 1e-6 from the far tail of each test. Beyond that it is extrapolated."
 )
 
 
@@ -48,13 +50,9 @@ def overall_verdict(
     rows_of = Counter(row.test for row in rows)
     checks = [check for row in rows for check in _checks(row, len(rows_of) * rows_of[row.test])]
     if not checks:
-        reason = "there are no streams"
-        if rows:
-            reason = (
-                f"no test's requirements are met ({rows[0].test} {rows[0].reason})"
-                if rows[0].reason
-                else ("no test's requirements are met")
-            )
+        reason = "no test's requirements are met" if rows else "there are no streams"
+        if rows and rows[0].reason:
+            reason += f" ({rows[0].test} {rows[0].reason})"
         return Result.not_applicable(
             test=_TEST, null=NULL, reason=reason, alpha=alpha, n=bits, approximate=True
         )
@@ -83,6 +81,8 @@ def _checks(row: Row, shares: int) -> list[_Check]:
     found = {"one stream": count * math.exp(-surprises[0])}
     if len(row.refined) > 1:
         found["all streams"] = float(special.gammaincc(count, surprises.sum()))  # Fisher's method
+        failures = np.count_nonzero(pvalues < STREAM_LEVEL)
+        found["proportion"] = float(special.bdtrc(failures - 1, count, FAILURE_TOLERANCE))
         # Kolmogorov's distance, with the Dvoretzky–Kiefer–Wolfowitz bound.
         excess = max(0.0, distance_from_uniform(pvalues) - SHAPE_TOLERANCE)
         found["shape"] = 2 * math.exp(-2 * count * excess**2)
@@ -105,6 +105,7 @@ def _finding(check: _Check, streams: int) -> str:
     detail = {
         "one stream": f"stream {stream + 1:,} has {smallest}",
         "all streams": f"its p-values are low taken together, lowest in stream {stream + 1:,}",
+        "proportion": "too many streams fail it",
         "shape": "its p-values are unevenly spread",
     }[check.kind]
     return f"the worst row is {row.name}: {detail}, and {row.passed:,} of {row.applicable:,} streams pass"

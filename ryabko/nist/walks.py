@@ -75,11 +75,11 @@ def cumulative_sums(stream: Stream, options: Options) -> Outcome:
     """Section 2.13: forward, then in reverse."""
     walk = stream.shared(_walk)
     distances = [max(walk.highest - start, start - walk.lowest) for start in (0, walk.end)]
-    pvalues = [_reach_probability(distance, stream.n) for distance in distances]
+    pvalues = [reach_probability(distance, stream.n) for distance in distances]
     return Outcome(distances, pvalues, pvalues)
 
 
-def _reach_probability(distance: int, n: int) -> float:
+def reach_probability(distance: int, n: int) -> float:
     """The standard's two sums, regrouped into upper tails so that a small p-value keeps its digits."""
     step = distance / math.sqrt(n)
     last = min(max(n // distance - 1, 0) // 4, math.ceil(10 / step))  # later terms underflow
@@ -103,12 +103,16 @@ def random_excursions_variant(stream: Stream, options: Options) -> Outcome:
     """Section 2.15."""
     walk = stream.shared(_walk)
     states = np.array(VARIANT_STATES)
-    visits = walk.visits[states + _REACH]
+    return visits_outcome(walk.visits[states + _REACH], states, walk.cycles)
+
+
+def visits_outcome(visits: np.ndarray, states: np.ndarray, cycles: int) -> Outcome:
     spread = np.sqrt(4 * np.abs(states) - 2)
-    root = math.sqrt(walk.cycles)
-    # Visits come in clumps, which skews their number; its square root is close to normal.
-    refined = normal_pvalue(2 * (np.sqrt(visits) - root) / spread)
-    return Outcome(visits, normal_pvalue((visits - walk.cycles) / (root * spread)), refined)
+    root = math.sqrt(cycles)
+    # Visits come in clumps, which skews their number; its square root is close to normal. The shift
+    # centres the root, and keeps a state that is never reached from counting for more than its chance.
+    refined = normal_pvalue(2 * (np.sqrt(visits + spread**2 / 8) - root) / spread)
+    return Outcome(visits, normal_pvalue((visits - cycles) / (root * spread)), refined)
 
 
 def _walk(stream: Stream) -> Walk:
@@ -124,7 +128,7 @@ def _follow_walk(
 ) -> tuple[int, int, int]:
     place = lowest = highest = 0
     for t in range(len(bits)):
-        place += 2 * np.int64(bits[t]) - 1
+        place += 1 if bits[t] else -1
         lowest, highest = min(lowest, place), max(highest, place)
         if -_REACH <= place <= _REACH:
             in_cycle[place + _REACH] += 1

@@ -11,7 +11,7 @@ import polars as pl
 from ryabko.errors import InputError
 from ryabko.io.table.decoding import long_line
 from ryabko.io.table.layout import HEAD_ROWS, Layout, Row, find_layout, no_data
-from ryabko.io.table.model import Findings, Grid
+from ryabko.io.table.model import Findings, Grid, count
 from ryabko.io.table.options import (
     MAX_LINE_BYTES,
     NO_SEPARATOR,
@@ -22,10 +22,11 @@ from ryabko.io.table.options import (
 )
 from ryabko.io.table.rows import FIELDS, LINE, tidy_rows
 from ryabko.io.table.separators import detect_separator, split_line
-from ryabko.io.table.spellings import SHEET_ERRORS
+from ryabko.io.table.spellings import SHEET_ERRORS, cell_kind
 
 _BLOCK_BYTES = 1 << 24
 _HEAD_BYTES = 1 << 22
+_SHORTEST_ROW_SERIES = 10
 _COMMENT = r"^\s*(?:#|//|%|```)"
 _SHEET_ERROR = rf"^\s*(?i:{'|'.join(error.replace('?', '[?]') for error in SHEET_ERRORS)})(?:[\s,;|]|$)"
 
@@ -55,12 +56,24 @@ def read_delimited(data: bytes, options: TableFormat, findings: Findings) -> Gri
         )
         for (line, text), mark in zip(head, marks, strict=True)
     ]
+    if len(rows) == 1 and len(rows[0].cells) >= _SHORTEST_ROW_SERIES and not options.header:
+        cells = rows[0].cells[: -1 if not rows[0].cells[-1] else None]
+        if all(cell_kind(cell) in ("number", "missing") for cell in cells):
+            findings.took.append("one line, taken as one series")
+            return Grid([""], [pl.Series(cells)], np.full(len(cells), rows[0].line), separator=separator)
     layout = find_layout(rows, separator, options, findings)
     check_shape(data.count(b"\n") - layout.first_line, len(layout.names))
-    frames = [
-        _split_block(block, line, layout, separator, comment)
-        for line, block in _blocks(data, layout.first_line)
-    ]
+    frames, comments = zip(
+        *(
+            _split_block(block, line, layout, separator, comment)
+            for line, block in _blocks(data, layout.first_line)
+        ),
+        strict=True,
+    )
+    if skipped := pl.concat(comments).to_list():
+        findings.took.append(
+            f"{count(len(skipped), 'comment')} among the data skipped, first on line {skipped[0]}"
+        )
     return tidy_rows(pl.concat(frames, rechunk=False), layout, separator, options, findings)
 
 
@@ -119,15 +132,18 @@ def _blocks(data: bytes, line: int) -> Iterator[tuple[int, bytes]]:
         start = stop
 
 
-def _split_block(block: bytes, first_line: int, layout: Layout, separator: str, comment: str) -> pl.DataFrame:
-    """A frame with a column of text for each field, the line of each row, and its number of fields."""
+def _split_block(
+    block: bytes, first_line: int, layout: Layout, separator: str, comment: str
+) -> tuple[pl.DataFrame, pl.Series]:
+    """A frame with the text of each field, LINE and FIELDS; and the lines that were comments."""
     width = len(layout.names)
     lines = split_lines(_squeeze(block) if separator == WHITESPACE else block, first_line)
     numbers = pl.Series(LINE, np.arange(first_line, first_line + len(lines), dtype=np.uint32))
     comments = lines.str.contains(comment)
+    skipped = numbers.clear()
     if comments.any():
         keep = ~comments | lines.str.contains(_SHEET_ERROR)
-        lines, numbers = lines.filter(keep), numbers.filter(keep)
+        lines, numbers, skipped = lines.filter(keep), numbers.filter(keep), numbers.filter(~keep)
     if separator == WHITESPACE:
         lines = (lines.str.replace(" # .*", "") if b"#" in block else lines).str.strip_chars()
     mark = rf"\x{ord(separator):02x}"
@@ -135,7 +151,7 @@ def _split_block(block: bytes, first_line: int, layout: Layout, separator: str, 
     if b'"' in block:
         field = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
         if not lines.str.contains(rf"^{field}(?:{mark}{field})*$").all():
-            return _split_slowly(lines, numbers, width, separator)
+            return _split_slowly(lines, numbers, width, separator), skipped
         bare = lines.str.replace_all('"[^"]*"', "")
     fields = bare.str.count_matches(separator, literal=True) + 1
     wide = fields > width
@@ -150,7 +166,7 @@ def _split_block(block: bytes, first_line: int, layout: Layout, separator: str, 
     frame = pl.read_csv(text, separator=separator, infer_schema=False, truncate_ragged_lines=True)
     if separator != WHITESPACE and (b" " in block or b"\t" in block or not block.isascii()):
         frame = frame.select(pl.all().str.strip_chars())
-    return frame.with_columns(numbers, fields.cast(pl.UInt32).alias(FIELDS))
+    return frame.with_columns(numbers, fields.cast(pl.UInt32).alias(FIELDS)), skipped
 
 
 def _squeeze(block: bytes) -> bytes:

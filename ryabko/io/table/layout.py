@@ -16,7 +16,7 @@ HEAD_ROWS = 2000
 
 _HEADER_REACH = 8
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[%°º℃µ²³].*|\w{1,4}/\w{1,3}(?:\^?\d)?|deg.{0,8}|[kmunhMGdc]?(?:[VAWJNKCFmsgl]|Pa|Hz|bar)"
+    r"[(\[].*[)\]]|\S{0,3}[%°º℃µ²³]\S{0,4}|\w{1,4}/\w{1,3}(?:\^?\d)?|deg.{0,8}|[kmunhMGdc]?(?:[VAWJNKCFmsgl]|Pa|Hz|bar)"
     r"|(?i:pp[mbt]|psi|rpm|lux|dBm?|units?|volts?|sec|min|utc|ts|rn|smp|avg|yyyy.*|hh:mm.*|dd.mm.*|mm.dd.*)"
 )
 
@@ -131,7 +131,9 @@ def no_data() -> InputError:
 
 def _first_data_row(rows: Sequence[Row], profile: _Profile) -> int:
     start = next((i for i, row in enumerate(rows) if profile.is_data(row.cells)), None)
-    if start is None:  # all text: names above labels
+    if start is None:  # all text: names above labels, unless the first row is one of the labels
+        if any(row.cells == rows[0].cells for row in rows[1:]):
+            return 0
         return next((i + 1 for i, row in enumerate(rows) if len(row.cells) == profile.width), 1)
     if _filled_width(rows[start].cells) < profile.used:
         # A date or a serial number alone on a padded row can look like data above the real header.

@@ -47,6 +47,8 @@ class TableFormat:
     skip_bad: bool = False
 
     def __post_init__(self) -> None:
+        if self.format in ("csv", "tsv"):
+            object.__setattr__(self, "format", "text")
         check_choice("table format", self.format, FORMATS)
         if self.encoding is not None:
             try:

@@ -9,10 +9,11 @@ from ryabko.io.table.model import Column, Kind
 
 _TIME_WORD = re.compile(
     r"\b(?:time\w*|datetime|date|stamp|ts|epoch|unix|unixtime|utc|elapsed|uptime|millis|micros|seconds"
-    r"|secs?|minutes|hours?|days?|weeks?|months?|years?|jd|mjd|doy|zeit|zeitstempel|uhrzeit|datum|fecha|hora"
+    r"|secs?|minutes|hours?|days?|weeks?|months?|years?|jd|mjd|doy|yyyymm\w*|zeit|zeitstempel|uhrzeit|datum|fecha|hora"
     r"|temps|heure|tempo|tiempo|tijd)\b|时间|時間|時刻|日期|日時|время|дата"
 )
 _SHORT_TIME_NAME = re.compile(r"(?:t|ms|t (?:s|ms|us|ns|min|h))")
+_DATE_NAME = re.compile(r"date|datum|yyyymmdd")
 _COUNTER_NAME = re.compile(r"|n|i|no|nr|id|idx|index|record|row|seq|sequence|sample|scan|line|unnamed 0")
 # Each part of a date, its names, and its range.
 _PARTS = {
@@ -46,7 +47,9 @@ def date_parts(columns: Sequence[Column]) -> dict[str, Column]:
                 break
             parts[part] = column
     dated = "year" in parts and ("month" in parts or "yearday" in parts)
-    written_date = any(column.kind == "time" and column.cells is not None for column in columns)
+    written_date = any(
+        c.kind == "time" or _DATE_NAME.fullmatch(_words(c.name)) for c in columns if c not in parts.values()
+    )
     if dated or ("hour" in parts and ("minute" in parts or written_date)):
         return parts
     return {}
@@ -59,8 +62,12 @@ def mark_times_and_counters(columns: Sequence[Column]) -> None:
         return
     for column in numeric:
         column.kind = _role(column, column is numeric[0])
-    if all(column.kind != "number" for column in numeric) and not _TIME_WORD.search(_words(numeric[-1].name)):
+    if all(column.kind != "number" for column in numeric) and not has_time_name(numeric[-1]):
         numeric[-1].kind = "number"  # a reading that rises evenly
+
+
+def has_time_name(column: Column) -> bool:
+    return bool(_TIME_WORD.search(_words(column.name)))
 
 
 def _role(column: Column, first: bool) -> Kind:

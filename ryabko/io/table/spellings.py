@@ -25,7 +25,7 @@ QUANTITY = (
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>(?i:{'|'.join(MONTHS)})[A-Za-z]{{0,6}})\.?"
 _WEEKDAY = r"(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? +)?"
-_SECOND = r"(?P<second>\d{1,2}(?:[.,]\d+)?)"
+_SECOND = r"(?P<second>\d{1,2}(?:[.,]\d+|:\d{3})?)"
 _ZONE = r" ?(?:[A-Z]{1,5})? ?(?P<zone>[-+]\d\d(?::?\d\d)?)?"
 _HALF = r" ?(?P<half>[AaPp]\.?[Mm]\.?)?"
 _CLOCK = rf"(?P<hour>\d{{1,2}})[:.h-](?P<minute>\d{{1,2}})(?:[:.-]{_SECOND})?{_HALF}{_ZONE}"
@@ -47,6 +47,8 @@ TIME_PATTERNS = tuple(
         rf"{_WEEKDAY}{_MONTH}[-/ ]+(?P<day>\d{{1,2}})[-/, ]+(?P<year>\d{{4}}){_AND_CLOCK}",
         rf"{_WEEKDAY}{_MONTH} +(?P<day>\d{{1,2}}) +{_CLOCK} (?P<year>\d{{4}})",
         rf"(?P<year>\d{{4}})[-/ ]{_MONTH}(?:[-/ ](?P<day>\d{{1,2}}){_AND_CLOCK})?",
+        rf"{_WEEKDAY}{_MONTH} +(?P<day>\d{{1,2}}) +{_CLOCK}",
+        rf"(?P<a>\d{{1,2}})[-/.](?P<b>\d{{1,2}})\.? +{_CLOCK}",
         r"(?P<year>\d{4})[-/M](?P<month>\d{1,2})",
         r"(?P<month>\d{1,2})[-/](?P<year>\d{4})",
         rf"{_MONTH}[-/ ](?P<year>\d{{4}})",

@@ -13,6 +13,7 @@ from ryabko.io.table.spellings import MONTHS, TIME_PATTERNS
 
 DAY = 86400.0
 
+_LEAP_YEAR = np.array(2000.0)  # stands in where none is written
 _BLOCK_ROWS = 1 << 20
 _ORDERS = {
     "day first": {"a": "day", "b": "month", "c": "year"},
@@ -68,9 +69,9 @@ def compose(parts: Mapping[str, np.ndarray]) -> np.ndarray:
     """Seconds from floats named year, month, day (or yearday), hour, minute and second. NaN if impossible."""
     hour, minute, second = (parts.get(name, 0.0) for name in ("hour", "minute", "second"))
     seconds = np.where((minute < 60) & (second < 61), hour * 3600 + minute * 60 + second, np.nan)
-    if "year" not in parts:
+    if "year" not in parts and "month" not in parts:
         return seconds
-    year, month = parts["year"], parts.get("month", 1.0)
+    year, month = parts.get("year", _LEAP_YEAR), parts.get("month", 1.0)
     day = parts.get("day", parts.get("yearday", 1.0))
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     valid = (year < 10_000) & (month >= 1) & (month <= 12) & (day >= 1) & (hour <= 24)
@@ -107,6 +108,8 @@ def _from_format(cells: pl.Series, time_format: str) -> Reading:
 
 def _readings(cells: pl.Series, pattern: str) -> list[Reading]:
     orders = _ORDERS if "<a>" in pattern else {"": {}}
+    if "<c>" not in pattern:
+        orders = {order: names for order, names in orders.items() if order != "year first"}
     seconds = {order: np.empty(len(cells)) for order in orders}
     for start in range(0, len(cells), _BLOCK_ROWS):
         parts = _parts(cells.slice(start, _BLOCK_ROWS), pattern)
@@ -129,7 +132,7 @@ def _parts(cells: pl.Series, pattern: str) -> dict[str, np.ndarray]:
                 months = {month: number for number, month in enumerate(MONTHS, 1)}
                 text = text.str.slice(0, 3).str.to_lowercase().replace_strict(months, default=None)
             else:
-                text = text.str.replace(",", ".", literal=True)
+                text = text.str.replace("[,:]", ".")
             numbers = text.cast(pl.Float64, strict=False)
         parts[name] = np.where(matched, numbers.fill_null(float(name == "day")).to_numpy(), np.nan)
     if half is not None and half.null_count() < len(half):

@@ -12,7 +12,7 @@ from ryabko.io.table.gaps import GAP_IN_IRREGULAR_LOG, find_steps
 from ryabko.io.table.model import Column, Findings, Timeline, count, find_column, quoted
 from ryabko.io.table.numbers import sample_cells
 from ryabko.io.table.options import TableFormat
-from ryabko.io.table.roles import date_parts, mark_times_and_counters
+from ryabko.io.table.roles import date_parts, has_time_name, mark_times_and_counters
 from ryabko.io.table.spellings import MISSING
 from ryabko.io.table.stamps import DAY, compose, read_stamps
 
@@ -49,12 +49,25 @@ def find_timeline(
             column.kind = "time"
     elif options.time_format and not chosen:
         raise InputError("--time-format needs a time column, and none was found. Name it with --time.")
+    elif not chosen:
+        _warn_of_unread_times(columns, findings)
     _join_half_days(columns)
     chosen.sort(key=lambda column: column.cells is None)  # written times say more than numbers
     others = [column for column in chosen if column not in parts.values()]
     others = others if chosen else [column for column in columns if column.kind == "counter"]
     candidates = _candidates(parts, others, lines, options, findings)
     return _most_regular(candidates, options, findings) if candidates else None
+
+
+def _warn_of_unread_times(columns: Sequence[Column], findings: Findings) -> None:
+    for column in columns:
+        if column.kind == "text" and column.cells is not None and has_time_name(column):
+            cell = next(iter(sample_cells(column.cells)), "")
+            if isinstance(cell, str) and any(map(str.isdigit, cell)):
+                findings.warnings.append(
+                    f"Column {quoted(column.name)} may hold times, but {quoted(cell)} is an unknown "
+                    "spelling, so gaps cannot be seen. Give --time and --time-format."
+                )
 
 
 def _candidates(
@@ -77,7 +90,9 @@ def _candidates(
             {part: column.values for part, column in parts.items() if column.values is not None}
         )
         label = " + ".join(column.name for column in parts.values())
-        composed = [_Candidate(Timeline(seconds, label, "date" if "year" in parts else "clock"))]
+        composed = [
+            _Candidate(Timeline(seconds, label, "date" if "year" in parts or "month" in parts else "clock"))
+        ]
         sources.insert(int(bool(others) and others[0].cells is not None), composed)
     if len(sources) < 2:
         return sources[0] if sources else []

@@ -159,7 +159,7 @@ def zipped(file):
         (saved(zipped), "zip archive"),
         (np.random.default_rng(12).bytes(5000), "binary data"),
         (bytes(5000), "binary data"),
-        (b"1.5," * 5000 + b"1\n", "5,001 columns, and the limit is 4,096"),
+        ((b"1.5," * 5000 + b"1\n") * 3, "5,001 columns, and the limit is 4,096"),
         (b"v\n" + b"1.5\n" * 3000 + b"1" * (2**20 + 1), "Line 3002 is longer than 1 MiB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -243,3 +243,16 @@ def test_any_text_is_read_or_refused_with_a_message(text):
         assert str(error).endswith(".")
     else:
         assert 0 < len(table) <= len(text)
+
+
+def test_one_line_of_numbers_is_one_series(read, readings):
+    assert readings(read(", ".join(map(str, TEMP)))) == {"column 1": TEMP}
+
+
+def test_labels_without_a_header_keep_their_first_row(read):
+    assert len(read("on\noff\noff\non\n")) == len(read("state\non\noff\noff\non\n")) == 4
+
+
+def test_comments_among_the_data_are_counted(read):
+    described = read("v\n1.5\n####\n2.5\n# note\n0.5\n").describe()["description"]
+    assert "2 comments among the data skipped, first on line 3" in described

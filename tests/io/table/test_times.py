@@ -177,3 +177,15 @@ def test_event_times_break_only_at_long_silences():
     steps = find_steps(waits.cumsum())
     assert not steps.regular
     assert steps.gaps.tolist() == [120]
+
+
+@pytest.mark.parametrize("spelling", ["%b %d %H:%M:%S", "%m/%d %H:%M", "%d.%m. %H:%M", "%F %T:250"])
+def test_stamps_without_a_year_or_with_milliseconds(read, spelling):
+    assert (
+        np.diff(read(log([time.strftime(spelling) for time in TIMES])).timeline.values).tolist()
+        == np.diff(SECONDS).tolist()
+    )
+
+
+def test_times_that_cannot_be_read_are_pointed_out(read, warnings):
+    assert "--time-format" in warnings(read(log([f"{time:%d}. Mär {time:%H} Uhr" for time in TIMES], "Zeit")))

@@ -3,10 +3,12 @@
 import codecs
 import hashlib
 import io
+import lzma
 import os
 import select
 import stat
 import sys
+import zlib
 from typing import Any, BinaryIO, Self
 
 from ryabko.errors import InputError, check_integer
@@ -99,7 +101,7 @@ class Source:
                     return filled
                 else:
                     filled += count
-        except (OSError, EOFError) as error:
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:  # the file may be a decompressor
             raise InputError(f"Cannot read {self.name}: {_reason(error)}.") from None
         self._allowance -= filled
         return filled

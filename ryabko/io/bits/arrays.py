@@ -105,6 +105,7 @@ class ArrayFile:
             integers = array.dtype.kind in "iu" and self.dtype.kind in "iu"
             if not (integers and np.array_equal(array.astype(self.dtype), array)):
                 raise InputError(
-                    f"{self._name} changes from values of type {self.dtype} to {array.dtype}. Keep to one type."
+                    f"{self._name} changes from values of type {self.dtype} to {array.dtype}. "
+                    "Keep to one type."
                 )
         return np.ascontiguousarray(array, self.dtype).reshape(-1).view(np.uint8)

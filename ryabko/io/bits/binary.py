@@ -158,11 +158,13 @@ def _holds_small_samples(source: Source, dtype: np.dtype, notes: list[str]) -> b
 def _are_uniform_floats(head: bytes, dtype: np.dtype) -> bool:
     # Compared as integers, which order non-negative floats and raise no warning on a NaN.
     unsigned = np.dtype(dtype.str.replace("f", "u"))
-    tiny, half, one = np.array([2.0**-32, 0.5, 1], dtype).view(unsigned)
+    tiny, small, half, one = np.array([2.0**-32, 1 / 32, 0.5, 1], dtype).view(unsigned)
     values = np.frombuffer(head, unsigned, len(head) // dtype.itemsize)
     values = values[values != 0]
     # At most 1 fair word in 16 has one of the 32 exponents allowed.
-    return 4 * len(values) >= _BINARY_EVIDENCE and bool(tiny <= values.min() < half <= values.max() < one)
+    if 4 * len(values) < _BINARY_EVIDENCE or np.mean(values < small) > 1 / 2:
+        return False
+    return bool(tiny <= values.min() < half <= values.max() <= one)
 
 
 def _peek_values(source: Source, dtype: np.dtype, size: int) -> np.ndarray:

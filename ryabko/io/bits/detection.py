@@ -3,9 +3,12 @@
 import math
 import re
 import string
+from itertools import pairwise
+
+import numpy as np
 
 from ryabko.errors import InputError
-from ryabko.io.bits.digits import BASE64_DIGITS, HEX_DIGITS, plain_hex
+from ryabko.io.bits.digits import BASE64_DIGITS, HEX_DIGITS, plain_binary, plain_hex
 from ryabko.io.bits.lines import WHITESPACE, Text
 from ryabko.io.bits.tokens import DECIMAL_DIGITS, DIEHARDER_FIELD, FLOAT_DIGITS, has_decimal_commas
 from ryabko.io.source import detect_encoding
@@ -13,17 +16,21 @@ from ryabko.io.source import detect_encoding
 _PRINTABLE = string.printable.encode()
 _ALPHABETS = (b"01\r\n", b"01 \t\r\n", b"0123456789.- \r\n", HEX_DIGITS + b"x \r\n", _PRINTABLE)
 _TEXT_EVIDENCE = 32  # bits: fair bytes meet each of the rules below once in 2^32 inputs at most
+_NOT_TEXT = re.compile("[\0-\x08\x0e-\x1f\x7f\ufffd]")
 _HEADING_LINES = 5
 _COLUMN_NAME = re.compile(rb"""["']?[A-Za-z_]{1,30}\d{0,2}["']?""")
+_FRACTION = re.compile(rb"\.|^\d[eE][-+]\d+$")
 _MISSING = (b"nan", b"na", b"inf", b"null", b"none")
 
 
 def is_text(head: bytes, notes: list[str]) -> bool:
     """Whether the first bytes are text beyond reasonable doubt. A short, doubtful input gets a note."""
     codec, mark = detect_encoding(head)
-    if len(set(head)) == 1 and head[:1] not in b"01 \r\n":
-        return False  # a stuck source, at a value that happens to print
     body = head[mark:]
+    if body.decode(codec or "utf-8", "replace") in ("", "\n", "\r\n"):
+        return True  # what an editor or a shell saves for nothing
+    if _has_stuck_bits(head):
+        return False
     unit = 1 if codec in (None, "utf-8") else len("0".encode(codec))
     if unit > 1:
         body = body.decode(str(codec), "replace").encode("ascii", "ignore").ljust(len(body) // unit, b"\0")
@@ -33,6 +40,24 @@ def is_text(head: bytes, notes: list[str]) -> bool:
     if not head.translate(None, _PRINTABLE):
         notes.append("The input could be text, but is too short to tell. If it is, give its --format.")
     return False
+
+
+def _has_stuck_bits(head: bytes) -> bool:
+    """Whether some bits never change and the rest take every value. Such bytes may all be printable."""
+    values = np.unique(np.frombuffer(head, np.uint8))
+    varying = int(np.bitwise_or.reduce(values ^ values[0])).bit_count()
+    return len(values) == 2**varying and bool(head.strip(b"01"))
+
+
+def may_be_stuck(head: bytes) -> bool:
+    """Whether what passes for text may be a raw source that repeats one word, always or for a while."""
+    if len(head) >= 32 and any(head[period:] == head[:-period] for period in (3, 8)):
+        return True
+    codec, mark = detect_encoding(head)
+    if len(_NOT_TEXT.findall(head[mark:].decode(codec or "utf-8", "replace"))) < 16:
+        return False
+    data = np.frombuffer(head, np.uint8)
+    return int(np.count_nonzero(data[8:] == data[:-8])) >= min(len(data) / 2, 2048)
 
 
 def _text_evidence(body: bytes, unit: int) -> float:
@@ -45,7 +70,7 @@ def _text_evidence(body: bytes, unit: int) -> float:
             evidence = max(evidence, fitting - math.log2(math.comb(len(body), strays)))
     # Other scripts: fair bytes go on being printable UTF-8 with a chance of under 1/2 a byte.
     letters = body.decode(errors="replace").removesuffix("\ufffd")
-    if "\ufffd" not in letters and not re.search("[\0-\x08\x0e-\x1f\x7f]", letters):
+    if not _NOT_TEXT.search(letters):
         evidence = max(evidence, len(body) - 3)
     return evidence
 
@@ -63,6 +88,9 @@ def text_format(text: Text, format: str) -> str:
         raise InputError(
             f"{text.name} is a dump with offsets. Give the original file, or the output of `xxd -p`."
         )
+    if punctuation := _punctuation(head):
+        text.blank(punctuation)
+        head = text.head.data
     heading = _heading(head, names=format != "base64")
     if format == "auto":
         format = _digit_format(head[heading:]) or "base64"
@@ -77,6 +105,19 @@ def text_format(text: Text, format: str) -> str:
     return format
 
 
+def _punctuation(head: bytes) -> bytes:
+    """What surrounds the values of a list or of a spreadsheet's one column. Several columns are a table."""
+    if head.count(b",") >= 16 and (head.lstrip().startswith(b"[") or b"\n" not in head.strip()):
+        return b"[],"
+    rows = [line.strip() for line in head[:4096].split(b"\n") if line.strip()]
+    patterns = {b'"': rb'"[^"]+"[,;]?', b",": rb"[^,]+,+", b";": rb"[^;]+;+"}
+    return b"".join(
+        mark
+        for mark, pattern in patterns.items()
+        if sum(bool(re.fullmatch(pattern, row)) for row in rows) > max(2, len(rows) / 2)
+    )
+
+
 def _unknown_text(text: Text) -> InputError:
     return InputError(
         f"{text.name} is text, but not 0s and 1s, hex, base64 or one number a line. For a table or a series "
@@ -89,7 +130,7 @@ def _heading(head: bytes, *, names: bool) -> int:
     """The length of the titles and column name at the top. Damaged data must not pass for either."""
     lines = list(re.finditer(rb"\s*(.+)\n?", head[:4096].rstrip()))
     end = 0
-    for line, following in zip(lines[:_HEADING_LINES], lines[1:], strict=False):
+    for line, following in pairwise(lines[: _HEADING_LINES + 1]):
         words = line[1].strip()
         strays = len(plain_hex(words).translate(None, HEX_DIGITS + WHITESPACE))
         if words.lower() in _MISSING or not strays or (strays == 1 < len(words) == len(following[1].strip())):
@@ -121,14 +162,15 @@ def _digit_format(body: bytes) -> str | None:
     rows = [line for line in body.split(b"\n") if line.strip()]
     listed = len(rows) == 1 or len(tokens) <= len(rows) + max(1, len(rows) / 25)
     hex_letters = len(letters) - len(letters.translate(None, b"abcdefABCDEF"))
-    pointed = sum(b"." in token for token in tokens) > len(tokens) / 2
+    pointed = sum(bool(_FRACTION.search(token)) for token in tokens) > len(tokens) / 2
     if sum(token[:2] in (b"0x", b"0X") for token in tokens) > len(tokens) / 2:
         return "hex"
     if pointed or has_decimal_commas(body):
         alphabet = FLOAT_DIGITS if pointed else FLOAT_DIGITS + b","
         tabular = pointed and sum(bool(re.search(rb"[,;:]", token)) for token in tokens) > len(tokens) / 2
         return "float" if listed and not tabular and _mostly(letters, alphabet) else None
-    if _mostly(letters, b"01"):
+    prefixed = sum(token[:2] == b"0b" and len(token) > 2 for token in tokens) > len(tokens) / 2
+    if _mostly(plain_binary(body).translate(None, WHITESPACE) if prefixed else letters, b"01"):
         return "ascii"
     if sum(bool(re.search(rb"[,;|]", row)) for row in rows) > max(1, len(rows) / 2):
         return None

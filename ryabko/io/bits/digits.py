@@ -37,12 +37,20 @@ def plain_hex(data: bytes) -> bytes:
     return padded[1:-1].tobytes()
 
 
-def decode_ascii(text: Text, options: BitFormat) -> Decoder:
+def plain_binary(data: bytes) -> bytes:
+    """0s and 1s with spaces in place of 0b prefixes."""
+    return re.sub(rb"(?<!\S)0b(?=[01])", b"  ", data) if b"b" in data else data
+
+
+def decode_ascii_bits(text: Text, options: BitFormat) -> Decoder:
+    prefixed = text.head.data.lstrip().startswith(b"0b")
+
     def bits() -> Iterator[np.ndarray]:
         for block in text:
-            values = np.frombuffer(block.data.translate(None, WHITESPACE), np.uint8) ^ ord("0")
+            data = plain_binary(block.data) if prefixed else block.data
+            values = np.frombuffer(data.translate(None, WHITESPACE), np.uint8) ^ ord("0")
             if values.max(initial=0) > 1:
-                raise text.stray(block, first_stray(block.data, b"01"), "0s and 1s")
+                raise text.stray(block, first_stray(data, b"01"), "0s and 1s")
             yield values
 
     return decode_bits("text of 0s and 1s", bits(), options, text.notes)

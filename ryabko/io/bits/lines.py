@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -16,7 +16,8 @@ from ryabko.io.source import Source, detect_encoding
 WHITESPACE = b" \t\n\v\f"
 LONGEST_COMMENT = 4096
 
-_COMMENT = re.compile(rb"^[ \t]*(?:#|// |-----(?:BEGIN|END) ).*", re.MULTILINE)
+# A spreadsheet's #N/A or #DIV/0! is a damaged value, not a comment.
+_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A$|[A-Z/0]+[!?]$)|// |-----(?:BEGIN|END) ).*", re.MULTILINE)
 _OTHER_SPACE = re.compile("[\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]")
 _OTHER_NEWLINE = re.compile("[\x85\u2028\u2029]")
 
@@ -52,6 +53,12 @@ class Text:
         """Drop the first `size` bytes of the head, which must be whole lines."""
         data = self.head.data
         self.head = Block(data[size:], self.head.line + data.count(b"\n", 0, size), 0)
+
+    def blank(self, separators: bytes) -> None:
+        """Read these characters as spaces from here on."""
+        table = bytes.maketrans(separators, b" " * len(separators))
+        self._blocks = (replace(block, data=block.data.translate(table)) for block in self)
+        self.head = next(self._blocks)
 
     def error(self, block: Block, offset: int, complaint: str) -> InputError:
         return InputError(f"{self.name}, {block.place(offset)}: {complaint}")
@@ -108,12 +115,12 @@ def _normalised(source: Source) -> Iterator[tuple[bytes, bool]]:
 
 
 def _cut(pieces: Iterator[tuple[bytes, bool]]) -> Iterator[bytes]:
-    """Move each cut back to the end of a line, or failing that to a space, if one is near."""
+    """Move each cut back to the end of a line, or failing that to a separator, if one is near."""
     rest = b""
     for piece, last in pieces:
         data = rest + piece
         near = max(0, len(data) - LONGEST_COMMENT - 1)
-        cut = data.rfind(b"\n", near) + 1 or max(data.rfind(space, near) for space in b" \t\v\f") + 1
+        cut = data.rfind(b"\n", near) + 1 or max(data.rfind(space, near) for space in b" \t\v\f,:") + 1
         if last or not cut:
             cut = len(data)
         rest = data[cut:]

@@ -131,10 +131,14 @@ def _within(numbers: Numbers, start: int, stop: int) -> Iterator[np.ndarray]:
 
 def decode_floats(numbers: Numbers, options: BitFormat, *, printed: bool = False) -> Decoder:
     """The top bits of floats in [0, 1). Of `printed` ones, no more bits than their digits hold."""
+    if _are_integers(numbers.head):  # as numpy.savetxt writes them
+        label = f"{numbers.label}, whole numbers"
+        return decode_integers(Numbers(numbers.name, label, _as_integers(numbers), numbers.notes), options)
     precision = min(53, np.finfo(numbers.head.dtype).nmant + 1)
     if options.sample_bits and options.sample_bits > precision:
         raise InputError(
-            f"{numbers.name}: these floats hold {precision} bits each. Give --sample-bits {precision} or less."
+            f"{numbers.name}: these floats hold {precision} bits each. "
+            f"Give --sample-bits {precision} or less."
         )
     width = options.sample_bits or min(options.word or 32, 32, precision - 1)
     head = numbers.head[(numbers.head >= 0) & (numbers.head < 1)].astype(np.float64)
@@ -161,6 +165,27 @@ def decode_floats(numbers: Numbers, options: BitFormat, *, printed: bool = False
     )
 
 
+def _exactly_whole(values: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return (np.abs(values) < 2.0 ** (np.finfo(values.dtype).nmant + 1)) & (np.floor(values) == values)
+
+
+def _are_integers(head: np.ndarray) -> bool:
+    if not (_exactly_whole(head).all() and head.any()):
+        return False
+    largest = np.sort(head)[-_ENOUGH_VALUES:].astype(np.int64)
+    return bool(largest[-1] < 10**5 or np.any(largest % 10))  # else printing has rounded them
+
+
+def _as_integers(numbers: Numbers) -> Iterator[Batch]:
+    for batch in numbers.batches:
+        if not (whole := _exactly_whole(batch.values)).all():
+            raise numbers.error(
+                batch, ~whole, "is not an exact whole number, as the first values are. Mend it."
+            )
+        yield Batch(batch.values.astype(np.int64), batch.place)
+
+
 def _decimals(head: np.ndarray) -> int:
     """The decimal places in use. Values under 0.1 may have more, as %g counts significant digits."""
     coarse = head[head >= 0.1] if np.any(head >= 0.1) else head
@@ -182,9 +207,10 @@ def _binary_places(head: np.ndarray, width: int) -> int:
 
 def _top_bits(numbers: Numbers, width: int, decimals: int) -> Iterator[np.ndarray]:
     rounded = decimals < _FULL_DECIMALS
+    note = "Some floats are exactly 1, and count as 0. That is right for rounded values and for (0, 1]."
     for batch in numbers.batches:
         values = batch.values
-        inside = (values >= 0) & (values <= 1 if rounded else values < 1)
+        inside = (values >= 0) & (values <= 1)
         if not inside.all():
             raise numbers.error(
                 batch,
@@ -192,6 +218,8 @@ def _top_bits(numbers: Numbers, width: int, decimals: int) -> Iterator[np.ndarra
                 "is outside [0, 1). Only uniform floats give fair bits: store whole numbers as integers, "
                 "and test measurements with `ryabko serial` or `ryabko gof`.",
             )
+        if not rounded and values.max() == 1 and note not in numbers.notes:
+            numbers.notes.append(note)
         # Rounding moves half a step's probability from 0 to 1; packing drops the carry, which returns it.
         values = values.round(decimals) if rounded else values.astype(np.float64, copy=False)
         yield (values * 2.0**width).astype(np.int64)

@@ -1,5 +1,6 @@
 """Opening an input: choose its format and hand it to the right reader."""
 
+import io
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,15 +8,15 @@ import numpy as np
 from ryabko.errors import InputError
 from ryabko.io.bits import binary, digits, tokens
 from ryabko.io.bits.arrays import NPY_MAGIC, ArrayFile, open_npy
-from ryabko.io.bits.detection import is_text, text_format
+from ryabko.io.bits.detection import is_text, may_be_stuck, text_format
 from ryabko.io.bits.lines import Text
 from ryabko.io.bits.options import BitFormat, container_bits
-from ryabko.io.bits.stream import BitStream, DecodedStream
+from ryabko.io.bits.stream import BLOCK, BitStream, DecodedStream
 from ryabko.io.source import Source, SourceLike, open_source
 
 _DETECT = BitFormat()
 _TEXT_DECODERS = {
-    "ascii": digits.decode_ascii,
+    "ascii": tokens.decode_ascii,
     "hex": tokens.decode_hex,
     "base64": digits.decode_base64,
     "decimal": tokens.decode_decimal,
@@ -72,6 +73,8 @@ def _open(source: Source, options: BitFormat) -> BitStream:
             format = "npy"
         elif not is_text(head, notes):
             format = binary.detect_binary(source, options, notes)
+        elif _is_stuck_raw(source.peek(BLOCK)):
+            format = "raw"
     if format == "raw":
         binary.note_container(source.peek(16), notes)
         return binary.open_raw(source, options, notes)
@@ -81,6 +84,21 @@ def _open(source: Source, options: BitFormat) -> BitStream:
         return open_npy(source, options, notes)
     if format in ("float32", "float64"):
         return binary.open_floats(source, format, options, notes)
+    return _open_text(source, format, options, notes)
+
+
+def _is_stuck_raw(head: bytes) -> bool:
+    """A source that is stuck at printable bytes must be tested and rejected, not refused as bad text."""
+    if not may_be_stuck(head):
+        return False
+    try:
+        _open_text(Source(io.BytesIO(head), ""), "auto", _DETECT, []).read(BLOCK * 8)
+    except InputError:
+        return True
+    return False
+
+
+def _open_text(source: Source, format: str, options: BitFormat, notes: list[str]) -> BitStream:
     text = Text(source, notes)
     format = text_format(text, format)
     return DecodedStream(source, format, _TEXT_DECODERS[format](text, options), notes)

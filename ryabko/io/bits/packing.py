@@ -69,7 +69,7 @@ def whole_items(
             yield np.frombuffer(data, dtype, count)
     if spare:
         fate = "read as plain bytes" if keep_spare else "left out"
-        notes.append(f"The input ends with {plural(len(spare), 'byte')} too few for a word, {fate}.")
+        notes.append(f"The input ends with {plural(len(spare), 'byte')}, too few for a word; {fate}.")
         if keep_spare:
             yield np.frombuffer(spare, np.uint8)
 

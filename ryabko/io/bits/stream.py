@@ -96,7 +96,7 @@ class ByteStream(BitStream):
         data = data[: self._source.readinto(data)]
         total = self.bits_read // 8 + len(data)
         if (len(data) < n or total == self.size) and (spare := total % self._word_bytes):
-            note = f"The input ends with {plural(spare, 'byte')} too few for a word, read as plain bytes."
+            note = f"The input ends with {plural(spare, 'byte')}, too few for a word; read as plain bytes."
             if note not in self.notes:
                 self.notes.append(note)
         if self._options.byte_order == "big":

@@ -1,13 +1,20 @@
 """Texts that list numbers: decimal integers, hex words, floats and dieharder's files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
 from ryabko.errors import InputError
-from ryabko.io.bits.digits import HEX_DIGITS, decode_hex_bytes, first_stray, plain_hex
+from ryabko.io.bits.digits import (
+    HEX_DIGITS,
+    decode_ascii_bits,
+    decode_hex_bytes,
+    first_stray,
+    plain_binary,
+    plain_hex,
+)
 from ryabko.io.bits.lines import Block, Text
 from ryabko.io.bits.numbers import Batch, Numbers, decode_floats, decode_integers
 from ryabko.io.bits.options import BitFormat
@@ -25,6 +32,7 @@ _BASES = {
     10: (DECIMAL_DIGITS, "decimal integers", 19),
     16: (HEX_DIGITS, "hex words", 16),
 }
+_WITHOUT_PREFIXES: dict[int, Callable[[bytes], bytes]] = {2: plain_binary, 16: plain_hex}
 _DIEHARDER_BASES = {b"d": 10, b"i": 10, b"u": 10, b"x": 16, b"o": 8, b"b": 2}
 _DIGIT_VALUES = bytes(int(chr(byte), 16) if byte in HEX_DIGITS else 0 for byte in range(256))
 
@@ -37,13 +45,30 @@ def decode_float(text: Text, options: BitFormat) -> Decoder:
     return decode_floats(Numbers(text.name, "text floats", _floats(text), text.notes), options, printed=True)
 
 
+def decode_ascii(text: Text, options: BitFormat) -> Decoder:
+    """Groups without leading zeros are numbers: joined as they stand, they would have too many ones."""
+    groups = plain_binary(text.head.data).split()
+    if not _lack_leading_zeros(groups):
+        return decode_ascii_bits(text, options)
+    return decode_integers(Numbers(text.name, "binary numbers", _integers(text, 2), text.notes), options)
+
+
+def _lack_leading_zeros(groups: list[bytes]) -> bool:
+    nonzero = [group for group in groups[:-1] if group != b"0"]
+    if len(nonzero) < 64 or any(group.startswith(b"0") for group in nonzero):
+        return False
+    lengths = sorted(map(len, nonzero))
+    return lengths[0] < lengths[-1] and lengths[len(lengths) // 2] > 1
+
+
 def decode_hex(text: Text, options: BitFormat) -> Decoder:
     """Groups of up to 16 digits are numbers. Pairs, longer runs and groups unlike `word` spell bytes."""
-    lengths = [len(token) for token in plain_hex(text.head.data).split()] or [0]
+    groups = plain_hex(text.head.data).split()
+    lengths = [len(group) for group in groups] or [0]
     longest = max(lengths)
     padded = set(lengths[:-1]) <= {longest}
     prefixed = b"0x" in text.head.data.lower()
-    if longest > 16 and prefixed and not padded:
+    if longest > 16 and not padded and (prefixed or _lack_leading_zeros(groups)):
         raise InputError(
             f"{text.name} lists hex numbers of more than 64 bits without their leading zeros. "
             "Print them all with the same number of digits."
@@ -112,7 +137,7 @@ def _place(block: Block, starts: np.ndarray, index: int) -> str:
 def _integers(text: Text, base: int) -> Iterator[Batch]:
     allowed, kind, safe_digits = _BASES[base]
     for block in text:
-        data = plain_hex(block.data) if base == 16 else block.data
+        data = _WITHOUT_PREFIXES.get(base, bytes)(block.data)
         starts, stops = _bounds(text, block, data, allowed, kind)
         if not len(starts):
             continue

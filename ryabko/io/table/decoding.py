@@ -123,7 +123,7 @@ def _from_code_page(data: bytes, findings: Findings) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(map(_is_utf8, runs)) >= len(runs) / 2:
         codec = "utf-8"
-    elif pages := [page for page in _UNIT_PAGES if _only_unit_signs(sample, page)]:
+    elif pages := [page for page in _UNIT_PAGES if _spells_units(sample, page)]:
         codec = pages[0]
     elif sum(map(len, runs)) < 2 * len(runs):  # lone accents and degree signs are too few for statistics
         codec = "cp1252"
@@ -140,8 +140,12 @@ def _from_code_page(data: bytes, findings: Findings) -> str:
     return data.decode(codec, "replace")
 
 
-def _only_unit_signs(sample: bytes, codec: str) -> bool:
-    signs = {letter for letter in sample.decode(codec, "replace") if not letter.isascii()}
+def _spells_units(sample: bytes, codec: str) -> bool:
+    """A degree sign is often the only clue, and is a strong one where it takes two bytes."""
+    text = sample.decode(codec, "replace")
+    signs = {letter for letter in text if not letter.isascii()}
+    if len("°".encode(codec)) > 1 and "\ufffd" not in signs and re.search("°[CF]", text):
+        return True
     return bool(signs & set("°℃")) and signs <= set("°℃µμ²³")
 
 

@@ -72,7 +72,7 @@ class _Profile:
         if len(cells) < self.used:
             return under_names and fits > 0 and not misfits
         if not fits and not misfits:
-            return "missing" in kinds and not all(cell.startswith("--") for cell in cells)
+            return "missing" in kinds and not re.fullmatch("-+", "".join(cells))
         return under_names and fits >= misfits
 
 

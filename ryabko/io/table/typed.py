@@ -174,8 +174,8 @@ def read_workbook(data: bytes, options: TableFormat, findings: Findings) -> Grid
     for position, (text, number) in enumerate(zip(words, numbers, strict=True)):
         # The text of a number is rounded, and the text of a time of day comes with the first date.
         text = text.cast(pl.String).str.strip_chars().str.replace(r"^1899-12-3[01] ", "")
-        exact = text.cast(pl.Float64, strict=False).is_not_null() & number.is_not_null()
-        cells[str(position)] = number.cast(pl.String).str.strip_suffix(".0").zip_with(exact, text)
+        rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
+        cells[str(position)] = number.cast(pl.String).zip_with(rounded, text)
     frame = pl.DataFrame(cells).with_row_index(LINE, 1).slice(options.skip_rows or 0)
     head = [Row(row[0], [cell or "" for cell in row[1:]]) for row in frame.head(HEAD_ROWS).rows()]
     head = [row._replace(comment=row.cells[0].startswith(options.comment or "# ")) for row in head]

@@ -221,3 +221,10 @@ def test_real_missing_counts(shared, readings):
     ]:
         table = read_table(shared / "data" / "sensors" / name, TableFormat(missing=(mark,)))
         assert readings(table)[column].count(None) == missing
+
+
+def test_numbers_stored_as_text_in_a_workbook_keep_their_spelling(read, readings):
+    pytest.importorskip("xlsxwriter")
+    pytest.importorskip("fastexcel")
+    frame = pl.DataFrame({"n": ["2.050", "758", "1.234", "901"], "v": ["1,5", "0,25", "3,5", "2"]})
+    assert readings(read(saved(frame.write_excel)))["n"] == [2050, 758, 1234, 901]

@@ -101,7 +101,7 @@ def visits_law(state: int, cycles: int) -> Law:
     rate = 1 / (2 * state)
     joint = stats.binom.pmf(reaching, cycles, rate) * stats.nbinom.pmf(visits - reaching, reaching, rate)
     mass = joint.sum(axis=0) + (visits == 0) * (1 - rate) ** cycles
-    return visits_outcome(visits, np.array(state), cycles), mass
+    return visits_outcome(visits, np.array(state), cycles, cycles), mass
 
 
 def class_law(

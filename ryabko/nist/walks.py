@@ -1,7 +1,7 @@
 """Tests of the balance of ones and zeros, and of the random walk that they make."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -103,16 +103,20 @@ def random_excursions_variant(stream: Stream, options: Options) -> Outcome:
     """Section 2.15."""
     walk = stream.shared(_walk)
     states = np.array(VARIANT_STATES)
-    return visits_outcome(walk.visits[states + _REACH], states, walk.cycles)
+    # A walk that fits many cycles into few steps has kept near zero, and visits far states less often than
+    # once a cycle. More cycles than chance allows earn no further allowance.
+    pull = min(walk.cycles, 8 * math.sqrt(stream.n)) / stream.n
+    expected = (walk.cycles + np.abs(states) - 1) * np.exp(-2 * np.abs(states) * pull)
+    return visits_outcome(walk.visits[states + _REACH], states, walk.cycles, expected)
 
 
-def visits_outcome(visits: np.ndarray, states: np.ndarray, cycles: int) -> Outcome:
+def visits_outcome(visits: np.ndarray, states: np.ndarray, cycles: int, expected: Any) -> Outcome:
+    """The standard expects one visit a cycle; the refined p-value takes the `expected` number."""
     spread = np.sqrt(4 * np.abs(states) - 2)
-    root = math.sqrt(cycles)
     # Visits come in clumps, which skews their number; its square root is close to normal. The shift
     # centres the root, and keeps a state that is never reached from counting for more than its chance.
-    refined = normal_pvalue(2 * (np.sqrt(visits + spread**2 / 8) - root) / spread)
-    return Outcome(visits, normal_pvalue((visits - cycles) / (root * spread)), refined)
+    refined = normal_pvalue(2 * (np.sqrt(visits + spread**2 / 8) - np.sqrt(expected)) / spread)
+    return Outcome(visits, normal_pvalue((visits - cycles) / (math.sqrt(cycles) * spread)), refined)
 
 
 def _walk(stream: Stream) -> Walk:

@@ -65,7 +65,7 @@ def test_the_tolerances_hold_exactly_for_visits_in_500_cycles(state):
     for digit in f"{500:b}":
         mass = np.convolve(mass, mass)[:3000]
         mass = np.convolve(mass, one_cycle)[:3000] if digit == "1" else mass
-    assert_within_tolerances(visits_outcome(np.arange(3000), np.array(state), 500).refined, mass)
+    assert_within_tolerances(visits_outcome(np.arange(3000), np.array(state), 500, 500).refined, mass)
 
 
 def test_the_tolerances_hold_for_the_peaks_of_gaussian_noise_of_fixed_power():
@@ -91,6 +91,20 @@ def test_imbalance_does_not_turn_into_a_certain_rejection_by_runs():
     results = nist.run(bits)
     assert results["Runs"].pvalue == 0
     assert not nist.summarize(results, alpha=1e-6).overall.reject
+
+
+def test_short_streams_that_happen_to_have_500_cycles_keep_the_tolerance():
+    rng = np.random.default_rng(9)
+    surprises = []
+    while len(surprises) < 100:
+        results = nist.run(rng.bytes(7500), tests="RandomExcursionsVariant")
+        surprises += [-np.log(pvalues[[0, -1]]) for pvalues in results._refined.values()]
+    assert np.mean(surprises) < verdict.TAIL_TOLERANCE
+
+
+def test_a_walk_that_is_held_near_zero_is_rejected():
+    bits = np.random.default_rng(10).permuted(np.resize([0, 1], (1000, 1000)), axis=1).ravel()
+    assert nist.summarize(nist.run(bits, tests="RandomExcursionsVariant"), alpha=1e-6).overall.reject
 
 
 def test_size_on_200_runs_of_10_streams():

@@ -23,9 +23,9 @@ _BATCH_VALUES = 1 << 16
 
 
 def count_resamples(n_resamples: object, alpha: float, minimum: int) -> int:
-    """The caller's number, or by default enough to resolve alpha."""
+    """The caller's number, or by default enough for the least p-value to be half of alpha."""
     if n_resamples is None:
-        return min(resamples_for(max(alpha, 1e-9), minimum), MOST_DEFAULT_RESAMPLES)
+        return min(resamples_for(5 * max(alpha, 1e-9), minimum), MOST_DEFAULT_RESAMPLES)
     return check_integer("n_resamples", n_resamples, 1, MOST_RESAMPLES)
 
 

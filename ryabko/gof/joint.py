@@ -16,7 +16,8 @@ class Joint(NamedTuple):
     pvalue: float
     pvalues: list[float]
     """Of each statistic alone."""
-    strongest: int
+    scores: np.ndarray
+    """The share of each in the combination, on a log scale."""
 
 
 def combine(observed: np.ndarray, replicates: np.ndarray, weights: np.ndarray) -> Joint:
@@ -39,5 +40,5 @@ def combine(observed: np.ndarray, replicates: np.ndarray, weights: np.ndarray) -
         statistic=float(combined[0]),
         pvalue=upper_tail(combined[0], combined[1:]),
         pvalues=[upper_tail(column[0], column[1:]) for column in pooled],
-        strongest=int(np.argmax(terms[:, 0])),
+        scores=terms[:, 0],
     )

@@ -56,7 +56,7 @@ def knn_normality_test(
     if n < (fewest := max(k + 2, d + 3)):
         return calibrate.too_few(NORMAL_TITLE, normal_null(d), alpha, n, fewest, "rows")
     n_resamples = calibrate.plan_resamples(n_resamples, alpha, _cost(n, d, k))
-    points, steps, reason = prepare_normal(points, resolution, generator)
+    points, roundings, reason = prepare_normal(points, resolution, generator)
     if reason:
         return Result.not_applicable(test=NORMAL_TITLE, null=normal_null(d), reason=reason, alpha=alpha, n=n)
     _check_repeats(points, k, 'Pass resolution="auto" if the values are rounded, or raise k.')
@@ -71,7 +71,7 @@ def knn_normality_test(
             lambda size: _normal_gap(generator.standard_normal((size, n, d)) * axes, k), n_resamples, n * d
         )
     statistic = float(_normal_gap(tested[None], k)[0])
-    notes = [rounding_note(steps)] if any(steps) else []
+    notes = [rounding_note(roundings)] if any(roundings) else []
     return Result(
         test=NORMAL_TITLE,
         null=normal_null(d),
@@ -80,7 +80,7 @@ def knn_normality_test(
         alpha=alpha,
         n=n,
         method="monte_carlo",
-        approximate=not whiten or any(steps),
+        approximate=not whiten or any(roundings),
         finding="less entropy than a normal law with the same covariance has",
         notes=(*notes, *calibrate.resolution_notes(n_resamples, alpha)),
         details={
@@ -143,7 +143,7 @@ def knn_student_test(
         n=n,
         method="monte_carlo",
         approximate=given is None,
-        finding=list(_STUDENT_FINDINGS.values())[joint.strongest],
+        finding=list(_STUDENT_FINDINGS.values())[np.argmax(joint.scores)],
         notes=calibrate.resolution_notes(n_resamples, alpha),
         details=details | {"k": k, "dimension": d, "n_resamples": n_resamples, "seed": seed},
     )

@@ -22,6 +22,8 @@ _MOST_STEPS = 200
 _SOLVED = 1e-18
 _NEARLY_SOLVED = 1e-10
 _NEGLIGIBLE = 1e-12
+# Smaller masses are set to zero, since arithmetic near underflow is very slow.
+_LEAST_LOG = -300.0
 _WIDTHS = (4, 10, 25, 60, 200, 1e3, 1e5, 1e8, 1e13)
 
 
@@ -102,7 +104,8 @@ def solve(features: np.ndarray, log_weights: np.ndarray, targets: np.ndarray) ->
     def dual(theta: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         logs = log_weights - theta @ features.T
         top = logs.max(axis=1)
-        masses = np.exp(np.maximum(logs - top[:, None], -700))
+        logs -= top[:, None]
+        masses = np.exp(np.maximum(logs, _LEAST_LOG)) * (logs > _LEAST_LOG)
         total = masses.sum(axis=1)
         return top + np.log(total) + np.vecdot(theta, wanted), masses / total[:, None]
 
@@ -116,7 +119,7 @@ def solve(features: np.ndarray, log_weights: np.ndarray, targets: np.ndarray) ->
             hessian = (current @ products).reshape(-1, size, size) - mean[:, :, None] * mean[:, None, :]
             hessian += np.eye(size) * (1e-14 * np.abs(hessian) + 1e-30)
             error = mean - targets[active]
-            step = (np.linalg.pinv(hessian, rcond=0, hermitian=True) @ error[..., None])[..., 0]
+            step = divide(hessian, error[..., None])[..., 0]
             decrement[active] = np.abs(np.vecdot(step, error))
             moving = np.flatnonzero(decrement[active] > _SOLVED)
             waiting, length = moving, 1.0
@@ -136,6 +139,14 @@ def solve(features: np.ndarray, log_weights: np.ndarray, targets: np.ndarray) ->
             if not len(active):
                 break
     return Solution(theta, value, masses, decrement < _NEARLY_SOLVED)
+
+
+def divide(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`np.linalg.solve` for a batch, in which one singular matrix does not spoil the rest."""
+    try:
+        return np.linalg.solve(matrices, right)
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(np.nan_to_num(matrices)) @ right
 
 
 def fit_density(moments: Sequence[Moment], targets: np.ndarray, core: Grid) -> tuple[np.ndarray, float, Grid]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp, ndtr
 
 from ryabko.errors import InputError
-from ryabko.gof.maxent import Moment, evaluate, orthonormalise, solve
+from ryabko.gof.maxent import Moment, divide, evaluate, orthonormalise, solve
 from ryabko.gof.quadrature import Grid
 
 # Both families live where the null's log density is within this of its peak, and wherever the data are.
@@ -56,7 +56,7 @@ class NestedModel:
             if lags is not None:
                 terms = (features - self.shift) @ self.matrix - expected[:, None]
                 information = _long_run_covariance(terms[..., own:] - terms[..., :own] @ slopes, lags)
-            value = np.vecdot(score, (np.linalg.pinv(information) @ score[..., None])[..., 0])
+            value = np.vecdot(score, divide(information, score[..., None])[..., 0])
             return np.where(restricted.solved, n * value, np.nan)
         full = solve(self.basis, self.log_masses, means)
         if principle == "lr":
@@ -96,7 +96,7 @@ def trim(grid: Grid, null: Sequence[Moment], theta: np.ndarray, covered: Grid) -
 
 def _partial_out(covariance: np.ndarray, own: int) -> tuple[np.ndarray, np.ndarray]:
     """The regression of the added moments on the null's, and the covariance that it leaves."""
-    slopes = np.linalg.pinv(covariance[:, :own, :own]) @ covariance[:, :own, own:]
+    slopes = divide(covariance[:, :own, :own], covariance[:, :own, own:])
     return slopes, covariance[:, own:, own:] - covariance[:, own:, :own] @ slopes
 
 

@@ -10,7 +10,7 @@ from scipy.special import betaincinv, ndtr
 from ryabko.errors import InputError, check_alpha
 from ryabko.gof import calibration as calibrate
 from ryabko.gof.inputs import as_points, centre_and_scale, whiten, whiten_batch
-from ryabko.gof.joint import combine
+from ryabko.gof.joint import Joint, combine
 from ryabko.gof.neighbours import batch_log_distances, search_cost
 from ryabko.gof.rounding import Resolution, prepare_normal, rounding_note
 from ryabko.gof.spacings import spacing_entropy
@@ -64,7 +64,7 @@ def normality_test(
         return calibrate.too_few(TITLE, null, alpha, n, fewest, "values" if d == 1 else "rows")
     rows = min(n, max(MOST_SIMULATED_ROWS, 200 * d))
     n_resamples = calibrate.plan_resamples(n_resamples, alpha, _cost(rows, d))
-    smooth, steps, reason = prepare_normal(points, resolution, generator)
+    smooth, roundings, reason = prepare_normal(points, resolution, generator)
     if reason:
         return Result.not_applicable(test=TITLE, null=null, reason=reason, alpha=alpha, n=n)
 
@@ -79,12 +79,12 @@ def normality_test(
     replicates = calibrate.pivotal_null(_draw, (rows, d), (), n_resamples, generator, seed)
     joint = combine(observed, replicates, np.array([weight for weight, _ in parts.values()]))
 
-    notes = [rounding_note(steps)] if any(steps) else []
+    notes = [rounding_note(roundings)] if any(roundings) else []
     details = {
         "family": "normal",
         "dimension": d,
         "components": dict(zip(parts, joint.pvalues, strict=True)),
-        "resolution": steps if any(steps) else None,
+        "resolution": [each.step for each in roundings] if any(roundings) else None,
         "n_resamples": n_resamples,
         "seed": seed,
     }
@@ -99,8 +99,8 @@ def normality_test(
         alpha=alpha,
         n=n,
         method="monte_carlo",
-        approximate=rows < n or any(steps),
-        finding=_FINDINGS.get(list(parts)[joint.strongest], _CLUMPED),
+        approximate=rows < n or any(roundings),
+        finding=_finding(list(parts), joint, alpha),
         notes=(*notes, *calibrate.resolution_notes(n_resamples, alpha)),
         details=details,
     )
@@ -110,6 +110,13 @@ def normal_null(d: int) -> str:
     if d == 1:
         return "the values are independent draws from some normal law"
     return f"the rows are independent draws from some normal law in {d} dimensions"
+
+
+def _finding(names: list[str], joint: Joint, alpha: float) -> str:
+    """Every gross departure lowers the entropy, so a moment that rejects by itself says more."""
+    ranked = np.argsort(joint.scores)[::-1]
+    telling = [index for index in ranked if names[index] in _FINDINGS and joint.pvalues[index] <= alpha]
+    return _FINDINGS.get(names[(telling or ranked)[0]], _CLUMPED)
 
 
 def _draw(generator: np.random.Generator, shape: tuple[int, int, int]) -> np.ndarray:

@@ -6,6 +6,7 @@ data say, are left as they were.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -17,32 +18,69 @@ from ryabko.gof.inputs import centre_and_scale, check_real, whiten
 Resolution = float | str | None
 
 FEWEST_LEVELS = 5
+_MOST_DIGITS = 7
 _GIBBS_SWEEPS = 12
 # The distribution function cannot resolve a cell with less probability than this.
 _SMALLEST_MASS = 1e-10
 
 
-def rounding_step(values: np.ndarray, resolution: Resolution) -> float:
-    """The width of a rounding cell, or 0 for none. "auto" infers it, and only where values repeat."""
+@dataclass(frozen=True)
+class Rounding:
+    """Rounding to a step and, where that is coarser, to a number of significant digits. 0 is none."""
+
+    step: float = 0.0
+    digits: int = 0
+
+    def __bool__(self) -> bool:
+        return self.step > 0
+
+    def __str__(self) -> str:
+        if not self:
+            return "not at all"
+        return f"to {self.digits} significant digits" if self.digits else f"to a step of {self.step:.3g}"
+
+    def cells(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far each value's cell reaches below it and above it."""
+        if not self.digits:
+            return (np.full(len(values), self.step / 2),) * 2
+        # At a power of ten, the side nearer zero has the finer digits.
+        below, above = (_last_digit(values + side * 1e-9 * np.abs(values), self.digits) for side in (-1, 1))
+        return np.maximum(below, self.step) / 2, np.maximum(above, self.step) / 2
+
+
+def find_rounding(values: np.ndarray, resolution: Resolution) -> Rounding:
+    """With "auto", rounding is inferred, and only where values repeat."""
     if resolution is None:
-        return 0.0
+        return Rounding()
     if not isinstance(resolution, str):
-        return check_real("resolution", resolution, above=0)
+        return Rounding(check_real("resolution", resolution, above=0))
     if resolution != "auto":
         raise InputError(f'resolution must be "auto", a positive number or None; got {resolution!r}.')
     levels = np.unique(values)
     if len(levels) in (1, len(values)):
-        return 0.0
+        return Rounding()
     gaps = np.diff(levels)
     typical, smallest = float(np.median(gaps)), float(gaps.min())
     multiples = gaps[gaps <= typical] / smallest
     on_grid = typical < 1e3 * smallest and np.abs(multiples - np.rint(multiples)).max() < 0.01
-    return smallest if on_grid else typical
+    sizeable = levels[np.abs(levels) > 1e-280]
+    for digits in range(1, _MOST_DIGITS + 1):
+        units = _last_digit(sizeable * (1 + 1e-9), digits)
+        if (np.abs(sizeable / units - np.rint(sizeable / units)) < 1e-6).all():
+            # A few values may end in zero by chance.
+            if np.count_nonzero(units > 5 * smallest) >= 5:
+                return Rounding(smallest, digits)
+            break
+    return Rounding(smallest if on_grid else typical)
 
 
-def too_coarse(values: np.ndarray, step: float) -> str:
+def _last_digit(values: np.ndarray, digits: int) -> np.ndarray:
+    return 10.0 ** (np.floor(np.log10(np.maximum(np.abs(values), 1e-290))) - digits + 1)
+
+
+def too_coarse(values: np.ndarray, rounding: Rounding) -> str:
     """Why a fitted law cannot be judged from these rounded values; empty where it can."""
-    levels = len(np.unique(values)) if step else FEWEST_LEVELS
+    levels = len(np.unique(values)) if rounding else FEWEST_LEVELS
     if levels >= FEWEST_LEVELS:
         return ""
     return (
@@ -51,20 +89,24 @@ def too_coarse(values: np.ndarray, step: float) -> str:
     )
 
 
-def rounding_note(steps: list[float]) -> str:
-    widths = ", ".join(f"{step:.3g}" if step else "none" for step in steps)
+def rounding_note(columns: list[Rounding]) -> str:
+    subject = "The values are" if len(columns) == 1 else "The columns are, in turn,"
     return (
-        f"The values are taken as rounded, with step{'s' * (len(steps) > 1)} {widths}. "
-        "Each was redrawn within its rounding cell from the law under test."
+        f"{subject} taken as rounded {', '.join(map(str, columns))}. "
+        "Each value was redrawn within its rounding cell from the law under test."
     )
 
 
 def unround(
-    values: np.ndarray, step: float, family: Family, params: Params | None, generator: np.random.Generator
+    values: np.ndarray,
+    rounding: Rounding,
+    family: Family,
+    params: Params | None,
+    generator: np.random.Generator,
 ) -> np.ndarray:
-    check_support(family, values, step / 2)
-    low = np.maximum(values - step / 2, family.support[0])
-    high = np.minimum(values + step / 2, family.support[1])
+    check_support(family, values, rounding.step / 2)
+    down, up = rounding.cells(values)
+    low, high = np.maximum(values - down, family.support[0]), np.minimum(values + up, family.support[1])
     position = generator.uniform(1e-9, 1 - 1e-9, len(values))
     flat = low + position * (high - low)
     if params is None:
@@ -81,35 +123,45 @@ def unround(
 
 def prepare_normal(
     points: np.ndarray, resolution: Resolution, generator: np.random.Generator
-) -> tuple[np.ndarray, list[float], str]:
-    """The points to test for normality, the rounding step of each column, and why not, if they cannot be."""
+) -> tuple[np.ndarray, list[Rounding], str]:
+    """The points to test for normality, the rounding of each column, and why not, if they cannot be."""
     whiten(points)  # refuses constant and collinear columns, which redrawing would hide
-    steps = [rounding_step(column, resolution) for column in points.T]
-    for index, (column, step) in enumerate(zip(points.T, steps, strict=True)):
-        if reason := too_coarse(column, step):
-            return points, steps, f"in column {index + 1} of {len(steps)}, " * (len(steps) > 1) + reason
-    return _unround_normal(points, steps, generator) if any(steps) else points, steps, ""
+    roundings = [find_rounding(column, resolution) for column in points.T]
+    for index, (column, rounding) in enumerate(zip(points.T, roundings, strict=True)):
+        if reason := too_coarse(column, rounding):
+            return (
+                points,
+                roundings,
+                f"in column {index + 1} of {len(roundings)}, " * (len(roundings) > 1) + reason,
+            )
+    return _unround_normal(points, roundings, generator) if any(roundings) else points, roundings, ""
 
 
-def _unround_normal(points: np.ndarray, steps: list[float], generator: np.random.Generator) -> np.ndarray:
+def _unround_normal(
+    points: np.ndarray, roundings: list[Rounding], generator: np.random.Generator
+) -> np.ndarray:
     """For points of shape (n, d) under a fitted normal law: Gibbs sweeps, refitting as they go."""
     centres, deviations = centre_and_scale(points)
-    halves = np.array(steps) / deviations / 2
+    down, up = np.stack(
+        [each.cells(column) for each, column in zip(roundings, points.T, strict=True)], axis=-1
+    )
+    halves, shifts = (up + down) / deviations / 2, (up - down) / deviations / 2
+    centres += shifts
     current = centres + halves * generator.uniform(-1, 1, points.shape)
     for _ in range(_GIBBS_SWEEPS):
         mean = current.mean(axis=0)
         precision = np.linalg.inv(np.atleast_2d(np.cov(current.T)))
-        for j in np.flatnonzero(halves):
+        for j in np.flatnonzero(halves[0]):
             expected = current[:, j] - (current - mean) @ precision[j] / precision[j, j]
             spread = 1 / math.sqrt(precision[j, j])
-            offset, half = (centres[:, j] - expected) / spread, halves[j] / spread
+            offset, half = (centres[:, j] - expected) / spread, halves[:, j] / spread
             # Mirror each cell into the lower tail, where the distribution function is precise.
             middle, position = -np.abs(offset), generator.uniform(1e-9, 1 - 1e-9, len(points))
             below, above = ndtr(middle - half), ndtr(middle + half)
             within = ndtri(below + position * (above - below)) - middle
             within = np.where(np.abs(within) < half, within, (2 * position - 1) * half)
             current[:, j] = centres[:, j] + spread * np.where(offset > 0, -within, within)
-    return points + (current - centres) * deviations
+    return points + (current - centres + shifts) * deviations
 
 
 def _fit_cells(

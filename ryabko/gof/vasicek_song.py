@@ -11,7 +11,7 @@ from ryabko.errors import InputError, check_alpha
 from ryabko.gof import calibration as calibrate
 from ryabko.gof.families import Family, Params, check_support, resolve
 from ryabko.gof.inputs import as_values, check_real, check_varies
-from ryabko.gof.rounding import Resolution, rounding_note, rounding_step, too_coarse, unround
+from ryabko.gof.rounding import Resolution, find_rounding, rounding_note, too_coarse, unround
 from ryabko.gof.spacings import MOST_SPACINGS, largest_multiplicity, spacing_entropy
 from ryabko.montecarlo import Rng, make_rng
 from ryabko.result import Result
@@ -72,11 +72,11 @@ def vasicek_song_test(
     check_varies(values)
 
     notes = []
-    if step := rounding_step(values, resolution):
-        if fixed is None and (reason := too_coarse(values, step)):
+    if rounding := find_rounding(values, resolution):
+        if fixed is None and (reason := too_coarse(values, rounding)):
             return Result.not_applicable(test=TITLE, null=null, reason=reason, alpha=alpha, n=n)
-        values = unround(values, step, law, fixed, generator)
-        notes.append(rounding_note([step]))
+        values = unround(values, rounding, law, fixed, generator)
+        notes.append(rounding_note([rounding]))
     ordered = np.sort(values)
     used, cross_entropy = _score(ordered, law, fixed)
 
@@ -95,11 +95,11 @@ def vasicek_song_test(
         "parameter_names": law.parameters,
         "estimates": used if fixed is None else None,
         "window": window,
-        "resolution": step or None,
+        "resolution": rounding.step or None,
     }
     if method == "asymptotic":
         pvalue = float(ndtr(-math.sqrt(6 * window * n) * (statistic - _bias(window, n))))
-        details["seed"] = seed if step else None
+        details["seed"] = seed if rounding else None
     else:
         refitted = fixed is None and refit
         replicates = _simulate(law, used, refitted, n, range(1, widest + 1), relax, n_resamples, generator)
@@ -119,7 +119,7 @@ def vasicek_song_test(
         alpha=alpha,
         n=n,
         method=method,
-        approximate=method == "asymptotic" or not exact or ties > 1 or step > 0,
+        approximate=method == "asymptotic" or not exact or ties > 1 or bool(rounding),
         finding=f"the values depart from {law.describe(used)}" + (", the best fit" if fixed is None else ""),
         notes=tuple(notes),
         details=details,

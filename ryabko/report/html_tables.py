@@ -6,6 +6,7 @@ from dataclasses import fields
 from ryabko.report import pictures
 from ryabko.report.document import Document
 from ryabko.report.markup import element, facts, figure, section, table
+from ryabko.report.text_tables import named_estimates
 from ryabko.result import Result
 
 MAX_PICTURES = 60
@@ -36,6 +37,7 @@ def _rows(result: Document) -> list[tuple[str, str]]:
     own = {item.name: result[item.name] for item in fields(Result) if item.name != "details"}
     if own["statistic"] is None:  # JSON has no infinity
         own["statistic"] = math.inf
+    result = result | {"estimates": named_estimates(result)}
     extras = [(key.replace("_", " ").capitalize(), _text(result[key])) for key in _DETAILS if result.get(key)]
     return [*Result(**own)._rows(), *extras]
 

@@ -38,6 +38,13 @@ def subject(result: Entry) -> str:
     return (f"{result['file']}: " if result.get("file") else "") + _columns_of(result)
 
 
+def named_estimates(result: Entry) -> Any:
+    estimates, names = result.get("estimates"), result.get("parameter_names")
+    if isinstance(estimates, list):
+        return dict(zip(names or range(1, len(estimates) + 1), estimates, strict=False))
+    return estimates
+
+
 def _columns_of(result: Entry) -> str:
     names = " and ".join(map(str, result.get("columns") or [result.get("column", "")]))
     return names + (f" [{result['group']}]" if result.get("group") else "")
@@ -78,8 +85,7 @@ def _one_result(result: Entry) -> list[tuple[str, str]]:
         rows.append(("Evidence", f"{_statistic(result)} bits"))
     else:
         rows.append(("Statistic", _statistic(result)))
-    estimates = result.get("estimates")
-    if isinstance(estimates, Mapping) and estimates:
+    if estimates := named_estimates(result):
         rows.append(
             ("Estimates", ", ".join(f"{name} = {_number(value)}" for name, value in estimates.items()))
         )

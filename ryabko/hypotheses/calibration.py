@@ -14,9 +14,10 @@ from ryabko.result import pvalue_from_evidence
 Draw = Callable[[int], np.ndarray]
 
 FIRST_LOOK = 0.01  # the share of alpha that "auto" spends on the bound before it resamples
-BATCH_VALUES = 2**15
+BATCH_VALUES = 2**16
 MAX_RESAMPLES = 10**7
 PILOT_SHIFTS = 19
+ROUNDING = 1e-4  # bits, within which single-precision evidence counts as tied
 
 
 class Budget(NamedTuple):
@@ -28,6 +29,7 @@ class Budget(NamedTuple):
 
 COMPILED = Budget(20_000, 50_000_000)
 ANY_CODE = Budget(2_000, 2_000_000)
+ANY_CODE_SHIFTED = Budget(50_000, 10_000_000)
 
 
 def by_bound(bits: float) -> Calibrated:
@@ -68,6 +70,19 @@ def calibrate_by_shifts(observed: float, draw: Draw, n: int, options: Options) -
     return resample(observed, draw, n, options.alpha, "shift", resamples)
 
 
+def calibrate_any_code_by_shifts(observed: float, draw: Draw, n: int, options: Options) -> Calibrated:
+    """As above, for a code that also saves bits on each series' own memory, which no shift removes.
+
+    The stand-in for the bound is the evidence's lead over a few shifts, in halves of their range.
+    """
+    resamples = affordable(n, options.alpha, ANY_CODE_SHIFTED)
+    pilot = np.concatenate([draw(1) for _ in range(PILOT_SHIFTS)])
+    pvalue = pvalue_from_evidence((observed - pilot.max()) / max(1.0, np.ptp(pilot) / 2))
+    if not resamples or pvalue <= FIRST_LOOK * options.alpha:
+        return Calibrated(pvalue, "shift", PILOT_SHIFTS)
+    return resample(observed, draw, n, options.alpha, "shift", resamples)
+
+
 def affordable(n: int, alpha: float, budget: Budget) -> int:
     """The number of resamples within the budget, or 0 if that is too few for alpha."""
     if n > budget.n or alpha * MAX_RESAMPLES < 10:
@@ -86,6 +101,7 @@ def resample(
                 'Use a larger alpha, or calibration="bound".'
             )
         resamples = resamples_for(alpha)
+    observed -= ROUNDING * max(1.0, abs(observed) / 100)
     # Stopping at this many exceedances never changes the verdict.
     enough = max(20, math.floor(alpha * (resamples + 1)) + 1)
     found = monte_carlo_pvalue(observed, draw, resamples, batch=max(1, BATCH_VALUES // n), stop_after=enough)

@@ -16,12 +16,13 @@ from ryabko.hypotheses.calibration import (
     FIRST_LOOK,
     affordable,
     by_bound,
+    calibrate_any_code_by_shifts,
     calibrate_exactly,
     resample,
 )
 from ryabko.hypotheses.data import Series, pool, read_series
-from ryabko.hypotheses.lengths import best_level, code_length, each_row, null_length
-from ryabko.hypotheses.memory import correlation_time, shows_memory
+from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
+from ryabko.hypotheses.memory import CHECKED, memory_length, shows_memory
 from ryabko.hypotheses.options import Evidence, Options, check_options
 from ryabko.hypotheses.partitions import LETTERS, Level, joint, levels
 from ryabko.hypotheses.rearranging import block_permutations, permutations
@@ -93,7 +94,7 @@ def homogeneity_test(
         options.calibration = "shift"
     if options.calibration == "shift":
         return _test_blocks(parts, pooled, options)
-    checked = " (a check found nothing against this)" if calibration == "auto" else ""
+    checked = CHECKED if calibration == "auto" else ""
     if not order and uses_ranks(options, RankSamples):
         return _test_ranks(parts, pooled, options, _EXCHANGEABLE + checked)
     statistic = _LetterStatistic(parts, pooled, options)
@@ -101,12 +102,15 @@ def homogeneity_test(
     if order:
         what = "the samples" if level.name == LETTERS else "the samples' cells"
         assumes = f"that {what} are Markov chains of order at most {order}{checked}"
-        return options.result(evidence, by_bound(evidence.bits), pooled.n, assumes, level.from_data)
+        p = by_bound(evidence.bits)
+        note_rare_letters(level, p, options)
+        return options.result(evidence, p, pooled.n, assumes, level.from_data)
 
     def draw(count: int) -> np.ndarray:
         return each_row(statistic, permutations(options.rng, pooled.n, count))
 
     p = calibrate_exactly(evidence.bits, draw, pooled.n, options, ANY_CODE)
+    note_rare_letters(level, p, options)
     return options.result(evidence, p, pooled.n, _EXCHANGEABLE + checked)
 
 
@@ -161,12 +165,12 @@ def _test_ranks(parts: list[Series], pooled: Series, options: Options, assumes: 
 
 
 def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Result:
-    time = correlation_time(parts)
-    counts = _block_counts([part.n for part in parts], time, options.alpha)
+    reach = memory_length(parts)
+    counts = _block_counts([part.n for part in parts], reach, options.alpha)
     if counts is None:
         return options.not_applicable(
-            f"about {time:,.0f} values are worth one independent value, which leaves too few to compare the "
-            f"samples at level {options.alpha:g}. Use longer samples, or compare their differences",
+            f"the samples remember about {max(1, reach):,.0f} values, which leaves too few independent "
+            f"stretches to compare them at level {options.alpha:g}. Use longer samples, or difference them",
             pooled.n,
         )
     offsets = np.cumsum([0, *(part.n for part in parts)])
@@ -180,7 +184,8 @@ def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Resul
             for view in ranked_views(pooled.columns).values()
             for trait in code.block_traits(view, depth, starts)
         ]
-        evidence = evidence_of(code.block_bets(traits, counts), code)
+        inflation = 1 / (1 - reach * len(starts) / (2 * pooled.n))
+        evidence = evidence_of(code.block_bets(traits, counts, inflation=inflation), code)
 
         def draw(count: int) -> np.ndarray:
             orders = permutations(options.rng, len(starts), count)
@@ -198,16 +203,15 @@ def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Resul
         def draw(count: int) -> np.ndarray:
             return each_row(statistic, block_permutations(options.rng, starts, pooled.n, count))
 
-        p = resample(evidence.bits, draw, pooled.n, options.alpha, "shift")
+        p = calibrate_any_code_by_shifts(evidence.bits, draw, pooled.n, options)
     length = round(pooled.n / len(starts))
     assumes = f"that the samples are stationary, and blocks of {length:,} values nearly independent"
     return options.result(evidence, p, pooled.n, assumes, approximate=True, block_length=length)
 
 
-def _block_counts(sizes: list[int], time: float, alpha: float) -> list[int] | None:
+def _block_counts(sizes: list[int], reach: float, alpha: float) -> list[int] | None:
     """How many blocks to cut each sample into; None if long enough ones are too few to reach alpha."""
-    # For an AR(1) series, blocks of length b miss the share reach/(2b) of the variance of a mean.
-    reach, total, shortest = time - 1 / time, sum(sizes), min(sizes)
+    total, shortest = sum(sizes), min(sizes)
     length = max(1.0, total / MAX_BLOCKS, min(15 * reach, total / 24), 5 * reach)
     for pieces in range(max(1, int(shortest / length)), shortest + 1):
         if shortest / pieces < 3 * reach:

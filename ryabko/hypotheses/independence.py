@@ -16,13 +16,13 @@ from ryabko.hypotheses.calibration import (
     ANY_CODE,
     COMPILED,
     by_bound,
+    calibrate_any_code_by_shifts,
     calibrate_by_shifts,
     calibrate_exactly,
-    resample,
 )
 from ryabko.hypotheses.data import MAX_COLUMNS, Series, read_aligned, read_series
-from ryabko.hypotheses.lengths import best_level, code_length, null_length
-from ryabko.hypotheses.memory import shows_memory
+from ryabko.hypotheses.lengths import best_level, code_length, note_rare_letters, null_length
+from ryabko.hypotheses.memory import CHECKED, shows_memory
 from ryabko.hypotheses.options import Evidence, Options, check_options
 from ryabko.hypotheses.partitions import LETTERS, Cells, Level, is_discrete, joint, levels
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations, shifts
@@ -173,35 +173,32 @@ def _test_ranks(parts: list[Series], options: Options) -> Result:
     pairings = _pairings(views, views, 1.0, turn=False)
     evidence, draw = _rank_statistic(pairings, views, parts[0].depth(), options, permutations)
     p = calibrate_exactly(evidence.bits, draw, parts[0].n, options, COMPILED)
-    return options.result(evidence, p, parts[0].n, _EXCHANGEABLE + _checked(options))
+    return options.result(evidence, p, parts[0].n, _EXCHANGEABLE + _checked(options, parts[0].n))
 
 
 def _test_shifted(parts: list[Series], options: Options) -> Result:
     n, depth, times = parts[0].n, parts[0].depth(), parts[0].times()
-    if n < MIN_SHIFTED:
-        return options.not_applicable(f"{n} complete rows are too few to shift; it takes {MIN_SHIFTED}", n)
+    # A sequence's first value has no past to be new against. Keeping it would mark every gap in every series.
+    later, lengths = depth > 0, parts[0].lengths[parts[0].lengths > 1] - 1
+    if later.sum() < MIN_SHIFTED - 1:
+        return options.not_applicable(f"too few consecutive rows to shift; it takes {MIN_SHIFTED}", n)
     whitened = [[whiten(column, depth, times) for column in part.columns] for part in parts]
-    news = [
-        replace(part, columns=[item.news for item in own]) for part, own in zip(parts, whitened, strict=True)
-    ]
+    news = [Series([item.news[later] for item in own], lengths) for own in whitened]
+    if not uses_ranks(options, RankPairs):
+        # Edges and letters that the caller chose refer to the values as given.
+        as_given = options.alphabet is not None or not isinstance(options.partition, str | None)
+        if as_given or all(is_discrete(column) for part in parts for column in part.columns):
+            return _test_letters(parts, options)
     for number, part in enumerate(news, 1):
         if part.constant:
             return options.not_applicable(f"series {number} is fully explained by its own past", n)
     if not uses_ranks(options, RankPairs):
-        # Edges and letters that the caller chose refer to the values as given.
-        as_given = options.alphabet is not None or not isinstance(options.partition, str | None)
-        kept = [
-            part if as_given or all(map(is_discrete, part.columns)) else new
-            for part, new in zip(parts, news, strict=True)
-        ]
-        return _test_letters(
-            kept, options, whitened=any(a is not b for a, b in zip(kept, parts, strict=True))
-        )
+        return replace(_test_letters(news, options, whitened=True), n=n)
     fresh = [list(ranked_views(part.columns).values()) for part in news]
-    slow = [[Ranked(item.level) for item in own] for own in whitened]
+    slow = [[Ranked(item.level[later]) for item in own] for own in whitened]
     pairings = _pairings(fresh, fresh, 0.5, turn=False)
     pairings += _pairings(fresh, slow, 0.25, turn=False) + _pairings(fresh, slow, 0.25, turn=True)
-    evidence, draw = _rank_statistic(pairings, fresh, depth, options, shifts)
+    evidence, draw = _rank_statistic(pairings, fresh, news[0].depth(), options, shifts)
     p = calibrate_by_shifts(evidence.bits, draw, n, options)
     return options.result(evidence, p, n, _STATIONARY, approximate=True)
 
@@ -246,7 +243,7 @@ def _test_letters(
         return np.array([saved([slice(None), *rows])[0] for rows in zip(*orders, strict=True)])
 
     if options.calibration == "shift":
-        p = resample(bits, draw, shape.n, options.alpha, "shift")
+        p = calibrate_any_code_by_shifts(bits, draw, shape.n, options)
         assumes = _STATIONARY if whitened else "that the series are stationary, with short memory"
         return options.result(evidence, p, shape.n, assumes, approximate=True)
     if given_joint_past or (order and len(tried) > 1):
@@ -255,10 +252,11 @@ def _test_letters(
         p = by_bound(bits)
     else:
         p = calibrate_exactly(bits, draw, shape.n, options, ANY_CODE)
+    note_rare_letters(level, p, options)
     what = "the series" if level.name == LETTERS else "the series' cells"
     form = "jointly form a Markov chain" if given_joint_past else "are Markov chains"
     assumes = f"that {what} {form} of order at most {order}" if order else _EXCHANGEABLE
-    assumes += "" if given_joint_past else _checked(options)
+    assumes += "" if given_joint_past else _checked(options, shape.n)
     return options.result(evidence, p, shape.n, assumes, approximate=bool(order and level.from_data))
 
 
@@ -273,5 +271,5 @@ def _length_given_joint_past(parts: list[Cells], shape: Series, order: int) -> f
     return sum(sum_xlogx(counts) - sum_xlogx(item) for item in words)
 
 
-def _checked(options: Options) -> str:
-    return " (a check found nothing against this)" if options.calibration == "auto" else ""
+def _checked(options: Options, n: int) -> str:
+    return CHECKED if options.calibration == "auto" and n >= MIN_SHIFTED else ""

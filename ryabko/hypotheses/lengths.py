@@ -10,7 +10,8 @@ from ryabko.codes.base import LOG2_E, Code
 from ryabko.counting import empirical_length, relabel
 from ryabko.errors import InputError
 from ryabko.hypotheses.data import Series
-from ryabko.hypotheses.partitions import Cells, Level
+from ryabko.hypotheses.options import Calibrated, Options
+from ryabko.hypotheses.partitions import LETTERS, Cells, Level
 from ryabko.sample import Segments, letter_dtype
 
 
@@ -24,7 +25,7 @@ def code_length(code: Code, sequences: Sequence[Any], alphabet_size: int) -> flo
 def null_length(cells: Cells, series: Series, order: int, from_data: bool) -> float:
     """(t − ml)·h*_m, or, where the sample chose the cells, the logarithm of its number of arrangements."""
     if from_data and not order:
-        counts = relabel(cells.letters)[1]
+        counts = np.bincount(cells.letters) if cells.size <= 2**16 else relabel(cells.letters)[1]
         return float(gammaln(counts.sum() + 1) - gammaln(counts + 1).sum()) * LOG2_E
     return empirical_length(series.split(cells.letters.astype(letter_dtype(cells.size))), cells.size, order)
 
@@ -32,6 +33,16 @@ def null_length(cells: Cells, series: Series, order: int, from_data: bool) -> fl
 def best_level(levels: Sequence[Level], evidence: Callable[[Level], float]) -> tuple[float, Level]:
     """Some partition i rejects at level α·ω_i just when this evidence reaches log2(1/α)."""
     return max(((evidence(level) - level.cost, level) for level in levels), key=lambda pair: pair[0])
+
+
+def note_rare_letters(level: Level, p: Calibrated, options: Options) -> None:
+    """The paper's theorems take the alphabet as given. Rare letters suggest that others went unseen."""
+    from_sample = level.name == LETTERS and options.alphabet is None and p.method == "bound"
+    if from_sample and any(np.bincount(cells.letters).min() < 5 for cells in level.columns):
+        options.notes.append(
+            "The bound takes the letters that occur as the whole alphabet, and some are rare. "
+            "If others are possible, list them all in alphabet."
+        )
 
 
 def each_row(statistic: Callable[[np.ndarray], float], orders: np.ndarray) -> np.ndarray:

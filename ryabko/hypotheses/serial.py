@@ -11,11 +11,11 @@ from ryabko.codes.markov import R
 from ryabko.codes.mixtures import Mix
 from ryabko.codes.ranks.bets import Ledger
 from ryabko.codes.ranks.serial import RankSerial
-from ryabko.counting import Letters, counts_by_order, empirical_length, sum_xlogx
+from ryabko.counting import Letters, counts_by_order, densest_order, empirical_length, sum_xlogx
 from ryabko.errors import InputError, check_alpha
 from ryabko.hypotheses.calibration import ANY_CODE, COMPILED, by_bound, calibrate_exactly
 from ryabko.hypotheses.data import Series, read_series
-from ryabko.hypotheses.lengths import best_level, code_length, each_row, null_length
+from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
 from ryabko.hypotheses.options import Evidence, Options, check_code, check_options
 from ryabko.hypotheses.partitions import LETTERS, Level, as_cells, is_discrete, joint, levels
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations
@@ -168,7 +168,9 @@ def _test_ranks(series: Series, options: Options) -> Result:
 def _with_long_contexts(ranks: Evidence, series: Series) -> Evidence:
     """Give a quarter of the weight to R, which sees further back and into larger alphabets."""
     cells = as_cells(series.columns[0])
-    code = R(max_order=max(2, int(20 / math.log2(cells.size))))
+    top = int(20 / math.log2(cells.size))
+    # On a long series, only orders whose tables fit in memory whole are quick to count.
+    code = R(max_order=top if series.n <= 2**17 else min(top, densest_order(cells.size, series.n)))
     saved = null_length(cells, series, 0, True) - code_length(code, series.split(cells.letters), cells.size)
     mixed = ranks._replace(
         bits=log2_sum([ranks.bits + math.log2(0.75), saved - 2]), code=Mix([ranks.code, code], [0.75, 0.25])
@@ -208,6 +210,7 @@ def _test_letters(series: Series, options: Options) -> Result:
             return each_row(lambda row: saved(row)[0], orders)
 
         p = calibrate_exactly(bits, draw, series.n, options, ANY_CODE)
+    note_rare_letters(level, p, options)
     evidence = Evidence(bits, code, level.name, _finding(order))
     return options.result(evidence, p, series.n, "", approximate=bool(order and level.from_data))
 

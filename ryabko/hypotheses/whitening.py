@@ -46,7 +46,7 @@ def _steadied(news: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndar
     window = max(25, len(news) // 16) | 1
     news = news - np.median(news)
     limit = 2 * np.quantile(np.abs(news), 0.95) or np.abs(news).max()
-    news = news - ndimage.uniform_filter1d(np.clip(news, -limit, limit), window)
+    news = news - ndimage.uniform_filter1d(np.clip(news, -limit, limit), 3 * window)
     size = np.minimum(np.abs(news), limit)
     slow = np.maximum(ndimage.uniform_filter1d(size, window), NEGLIGIBLE)
     periodic = np.maximum(1 + _cycles(size / slow - 1, depth, times), 0.1)
@@ -76,27 +76,46 @@ def _prediction_errors(values: np.ndarray, depth: np.ndarray, max_order: int) ->
 
 
 def _cycles(values: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """The sum of the sinusoids that stand out from the spectrum around them."""
+    """The part of the values that repeats: sinusoids, and a fixed profile if it has sharp edges."""
+    if len(values) < 24 or times[-1] > 8 * len(values):
+        return np.zeros(len(values))
+    waves, periods = _sinusoids(values, depth, times)
+    if not periods or (rest := _prediction_errors(values - waves, depth, 1)).std() < NEGLIGIBLE:
+        return waves
+    # Harmonics too faint to stand out one by one show up when the rest is folded at the whole period.
+    multiples = np.outer(periods[:3], np.arange(1, 13)).ravel()
+    whole = np.unique(np.round(multiples[(multiples > 2.5) & (multiples < len(values) / 4)])).astype(int)
+    energy = rest.var() * len(rest)
+    scores = [
+        (np.sum(_folded(rest, times, p) ** 2) / energy * len(rest) - p) / math.sqrt(2 * p) for p in whole
+    ]
+    if max(scores, default=0) < 1:
+        return waves
+    period = int(whole[np.argmax(scores)])
+    profile = _folded(values - ndimage.uniform_filter1d(values, period), times, period)
+    return profile + _sinusoids(values - profile, depth, times)[0]
+
+
+def _folded(values: np.ndarray, times: np.ndarray, period: int) -> np.ndarray:
+    phases = times % period
+    return (np.bincount(phases, values) / np.maximum(np.bincount(phases), 1))[phases]
+
+
+def _sinusoids(values: np.ndarray, depth: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, list[float]]:
+    """The sum of the sinusoids that stand out from the spectrum around them, and their periods."""
     span = int(times[-1]) + 1
-    total = np.zeros(len(values))
-    if len(values) < 24 or span > 8 * len(values):
-        return total
-    clock = (times - times.mean()) / span
-    size = fft.next_fast_len(4 * span, real=True)
-    waves: list[np.ndarray] = []
+    clock, size = (times - times.mean()) / span, fft.next_fast_len(4 * span, real=True)
+    total, periods = np.zeros(len(values)), []
     for _ in range(min(MAX_CYCLES, len(values) // 16)):
         rest = values - total
-        if rest.std() < NEGLIGIBLE:
-            break
-        frequency = _sharpest_line(rest, depth, times, size)
-        if frequency is None:
+        if rest.std() < NEGLIGIBLE or (frequency := _sharpest_line(rest, depth, times, size)) is None:
             break
         # The terms in `clock` absorb the error in the frequency.
         cosine, sine = np.cos(frequency * times), np.sin(frequency * times)
-        waves = [cosine, sine, clock * cosine, clock * sine, clock**2 * cosine, clock**2 * sine]
-        basis = np.array(waves)
+        basis = np.array([cosine, sine, clock * cosine, clock * sine, clock**2 * cosine, clock**2 * sine])
         total += np.linalg.lstsq(basis @ basis.T, basis @ rest, rcond=1e-9)[0] @ basis
-    return total
+        periods.append(2 * math.pi / frequency)
+    return total, periods
 
 
 def _sharpest_line(values: np.ndarray, depth: np.ndarray, times: np.ndarray, size: int) -> float | None:

@@ -18,7 +18,7 @@ import numpy as np
 from scipy.special import erf, ndtri
 
 from ryabko.codes.base import LOG2_E
-from ryabko.codes.ranks.kernels import table_bits
+from ryabko.codes.ranks.kernels import looked_up, table_bits
 
 MAX_LEVELS = 4096
 MAX_TABLE_LETTERS = 64
@@ -26,11 +26,16 @@ MAX_TABLE_LETTERS = 64
 
 def rank_levels(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each value's level in increasing order, and each level's count. Equal values share a level."""
-    distinct, counts = np.unique(values, return_counts=True)
-    if len(distinct) > MAX_LEVELS:
-        starts = np.flatnonzero(np.diff(quantile_cells(counts, MAX_LEVELS), prepend=-1))
-        distinct, counts = distinct[starts], np.add.reduceat(counts, starts)
-    return np.searchsorted(distinct[1:], values, side="right").astype(np.int16), counts
+    ordered = np.sort(values)
+    is_new = ordered[1:] != ordered[:-1]
+    if np.count_nonzero(is_new) < MAX_LEVELS:
+        starts = np.flatnonzero(is_new) + 1
+    else:
+        marks = ordered[np.arange(1, MAX_LEVELS) * len(values) // MAX_LEVELS]
+        firsts, ends = np.searchsorted(ordered, marks), np.searchsorted(ordered, marks, "right")
+        starts = np.setdiff1d(np.append(firsts, ends[ends > firsts + 1]), [0, len(values)])
+    levels = np.searchsorted(ordered[starts], values, "right").astype(np.int16)
+    return levels, np.diff(starts, prepend=0, append=len(values))
 
 
 def quantile_cells(counts: np.ndarray, size: int) -> np.ndarray:
@@ -45,7 +50,10 @@ def quantile_cells(counts: np.ndarray, size: int) -> np.ndarray:
 def depths(lengths: Sequence[int] | np.ndarray) -> np.ndarray:
     """Each value's place in its own sequence."""
     sizes = np.asarray(lengths, np.int64)
-    return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    depth = np.arange(sizes.sum())
+    if len(sizes) > 1:
+        depth -= np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return depth
 
 
 class Ranked:
@@ -53,14 +61,15 @@ class Ranked:
 
     def __init__(self, values: np.ndarray) -> None:
         self.levels, self.counts = rank_levels(values)
+        self._cells: dict[int, np.ndarray] = {}
 
     def rows(self, orders: np.ndarray | None) -> np.ndarray:
         """The levels in each of several orders, or as they are."""
-        return self.levels[None] if orders is None else self.levels[orders]
+        return self.levels[None] if orders is None else self.levels.take(orders)
 
     @cached_property
     def scores(self) -> dict[str, np.ndarray]:
-        """Tables by level, of mean 0 and variance 1. Four are orthogonal polynomials of the normal score."""
+        """Tables by level, of mean 0 and variance 1: polynomials of the normal score and of the rank."""
         shares = self.counts / self.counts.sum()
         middles = np.cumsum(shares) - shares / 2
         normal = ndtri(middles)
@@ -77,10 +86,16 @@ class Ranked:
         rank, fold = standard(centred), standard(centred**2, standard(centred))
         skew = standard(centred**3, rank, fold)
         tails = standard(centred**4, rank, fold, skew)
-        return {"level": level, "spread": spread, "rank": rank, "fold": fold, "skew": skew, "tails": tails}
+        tables = {"level": level, "spread": spread, "rank": rank, "fold": fold, "skew": skew, "tails": tails}
+        return {name: table.astype(np.float32) for name, table in tables.items()}
+
+    def scored(self, score: str, rows: np.ndarray) -> np.ndarray:
+        return looked_up(self.scores[score], rows)
 
     def cells(self, size: int) -> np.ndarray:
-        return quantile_cells(self.counts, size).astype(np.int16)
+        if size not in self._cells:
+            self._cells[size] = quantile_cells(self.counts, size).astype(np.int16)
+        return self._cells[size]
 
     def cell_counts(self, size: int) -> list[int]:
         """The sizes of the distinct partitions, from two cells up to `size`, and of the letters if few."""
@@ -95,11 +110,11 @@ class Ranked:
         """Bits saved by coding cells in the context of `order` earlier ones, or of `given`."""
         cells = self.cells(size)
         used = int(cells[-1]) + 1
-        counts = np.bincount(cells, self.counts, 1 << (used - 1).bit_length() if order else 0)
+        counts = np.bincount(cells, self.counts, 1 << max(1, (used - 1).bit_length()))
         given = np.zeros((1, len(depth)), np.int16) if given is None else given
         contexts = used**order * (int(given.max()) + 1)
-        prior = float(np.clip(len(depth) / contexts / 2, used / 2, 64 * used))
-        return table_bits(cells.take(rows), counts, given, order, depth, prior)[:, None]
+        prior = min(max(len(depth) / contexts / 2, used / 2), 64.0 * used)
+        return table_bits(looked_up(cells, rows), counts, given, order, depth, prior)[:, None]
 
     def partition_name(self, size: int) -> str:
         return "each value a letter" if size >= len(self.counts) else f"{size} quantile cells"
@@ -159,7 +174,9 @@ class Ledger:
         if not self.groups:
             return np.zeros(1)
         weights = np.concatenate([group.weights for group in self.groups])
-        return log2_rows(np.hstack([group.bits for group in self.groups]) + np.log2(weights / weights.sum()))
+        terms = np.hstack([group.bits for group in self.groups])
+        terms += np.log2(weights / weights.sum())
+        return log2_rows(terms)
 
     def best(self) -> tuple[str, str]:
         """What the first row's best bet found, and on which partition."""
@@ -187,4 +204,6 @@ class Ledger:
 def log2_rows(exponents: np.ndarray) -> np.ndarray:
     """log2 Σ 2^e along each row."""
     top = exponents.max(axis=1)
-    return top + np.log2(np.exp2(exponents - top[:, None]).sum(axis=1))
+    return top + np.log2(
+        np.exp((exponents - top[:, None]).astype(np.float32) / LOG2_E).sum(axis=1, dtype=float)
+    )

@@ -1,6 +1,7 @@
 """The hot loops of the rank codes. A row is one arrangement of the data; a lone row stands for all.
 
-`depth[t]` counts the earlier values of t's own sequence, so that no bet looks across a join.
+`depth[t]` counts the earlier values of t's own sequence, so that no bet looks across a join. Arrays as
+long as the data are single precision, which halves the memory traffic; running totals are double.
 """
 
 import math
@@ -13,14 +14,25 @@ TILE = 2048  # values that stay in cache while every lag passes over them
 
 
 @kernel
+def looked_up(table: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """table[levels], without widening the indices first."""
+    rows, n = levels.shape
+    found = np.empty((rows, n), table.dtype)
+    for row in range(rows):
+        for t in range(n):
+            found[row, t] = table[np.uint64(levels[row, t])]
+    return found
+
+
+@kernel
 def surprises(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each score less the mean of those not yet drawn, and its risk, (surprise² + 2·their variance)/3."""
     rows, n = scores.shape
-    surprise, risk = np.empty((rows, n)), np.empty((rows, n))
+    surprise, risk = np.empty((rows, n), np.float32), np.empty((rows, n), np.float32)
     for row in range(rows):
         total = squares = 0.0
         for t in range(n - 1, -1, -1):
-            score = scores[row, t]
+            score = np.float64(scores[row, t])
             total += score
             squares += score * score
             share = 1.0 / (n - t)
@@ -44,11 +56,11 @@ def lagged_sums(
             for j in range(len(lags)):
                 reach = abs(lags[j])
                 now, then = np.uint64(max(lags[j], 0)), np.uint64(max(-lags[j], 0))
-                gain = spent = 0.0
+                gain = spent = np.float32(0)
                 for t in range(np.uint64(tile), np.uint64(max(0, min(tile + TILE, n - reach)))):
                     stake = stakes[other, t + then]
                     if not unbroken:
-                        stake *= depth[t + np.uint64(reach)] >= reach
+                        stake *= np.float32(depth[t + np.uint64(reach)] >= reach)
                     gain += stake * surprise[own, t + now]
                     spent += stake * stake * risk[own, t + now]
                 gains[row, j] += gain
@@ -56,7 +68,7 @@ def lagged_sums(
     return gains, risks
 
 
-@kernel
+@summing_kernel
 def averaged_sums(
     surprise: np.ndarray, risk: np.ndarray, scores: np.ndarray, memories: np.ndarray, depth: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -85,7 +97,7 @@ def table_bits(
 ) -> np.ndarray:
     """Bits saved by tilting the cells not yet drawn towards those seen in the same context.
 
-    The context is `given[t]` with the last `order` cells, whose number must then be a power of two.
+    The context is `given[t]` with the last `order` cells. `counts` is padded with zeros to a power of two.
     `prior` is the weight, in observations, of the belief that context does not matter.
     """
     rows, n, size = max(len(cells), len(given)), len(depth), len(counts)
@@ -103,10 +115,11 @@ def table_bits(
             cell = np.uint64(cells[own, t])
             if depth[t] >= order:
                 context = np.uint64(given[other, t] * pasts + past)
-                mass = 0.0
-                for a in range(size):
+                mass = other_mass = 0.0
+                for a in range(np.uint64(0), np.uint64(size), np.uint64(2)):
                     mass += left[a] * tilts[context, a]
-                wealth *= tilts[context, cell] * (n - t) / mass
+                    other_mass += left[a + np.uint64(1)] * tilts[context, a + np.uint64(1)]
+                wealth *= tilts[context, cell] * (n - t) / (mass + other_mass)
                 tilts[context, cell] += steps[cell]
                 if not 1e-200 < wealth < 1e200:
                     bits[row] += math.log2(wealth)

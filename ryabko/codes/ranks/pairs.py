@@ -8,7 +8,7 @@ import numpy as np
 from ryabko.codes.base import BaseCode
 from ryabko.codes.markov import Krichevsky
 from ryabko.codes.ranks.bets import Ledger, Ranked, bet_bits, depths
-from ryabko.codes.ranks.kernels import averaged_sums, lagged_sums, surprises
+from ryabko.codes.ranks.kernels import averaged_sums, lagged_sums, looked_up, surprises
 from ryabko.errors import check_integer
 from ryabko.sample import Segments, as_letters
 
@@ -65,11 +65,11 @@ class RankPairs(BaseCode):
         for score in dict.fromkeys(term[0] for term in _TERMS):
             if not coded.scores[score].any():
                 continue
-            target = surprises(coded.scores[score].take(rows))
+            target = surprises(coded.scored(score, rows))
             for own, other, at_once, delayed, top, kind in _TERMS:
                 if own != score or not known.scores[other].any():
                     continue
-                stakes = surprises(known.scores[other].take(given))[0]
+                stakes = surprises(known.scored(other, given))[0]
                 span = reach if top is None else min(top, reach)
                 lags = np.arange(-span, span + 1)
                 shares = np.maximum(np.abs(lags), 1) ** -1.0
@@ -83,7 +83,7 @@ class RankPairs(BaseCode):
                     ledger.add(bits, 0.01, "correlation spread over about {:.0f} lags", memories)
         tables = _tables(coded, known)
         for size, other_size in tables:
-            bits = coded.table(rows, size, depth, given=known.cells(other_size).take(given))
+            bits = coded.table(rows, size, depth, given=looked_up(known.cells(other_size), given))
             finding = "values that occur together at lag 0"
             ledger.add(bits, 0.07 / len(tables), finding, partition=coded.partition_name(size))
         return ledger

@@ -15,12 +15,12 @@ from ryabko.sample import Segments, as_letters
 WIDTH = 8.0  # prior variance of an effect, in squared standard errors
 
 _TRAITS = (
-    ("level", 0.28, "location"),
-    ("rank", 0.30, "location"),
-    ("spread", 0.16, "scale"),
-    ("fold", 0.08, "scale"),
-    ("skew", 0.03, "shape"),
-    ("tails", 0.03, "shape"),
+    ("level", 0.36, "location"),
+    ("rank", 0.38, "location"),
+    ("spread", 0.10, "scale"),
+    ("fold", 0.04, "scale"),
+    ("skew", 0.02, "shape"),
+    ("tails", 0.02, "shape"),
 )
 
 
@@ -51,7 +51,7 @@ class RankSamples(BaseCode):
         rows = pooled.rows(orders)
         for score, weight, name in _TRAITS:
             if pooled.scores[score].any():
-                bits = _contrast_bits(pooled.scores[score].take(rows), sizes)
+                bits = _contrast_bits(pooled.scored(score, rows), sizes)
                 ledger.add(bits, weight, f"a difference in {name}")
         # Taking the samples in turns keeps the values not yet drawn like the pool.
         depth = depths(sizes)
@@ -63,7 +63,7 @@ class RankSamples(BaseCode):
         for size in tables:
             bits = pooled.table(rows, size, depth, given=given)
             finding = "a difference in how often values occur"
-            ledger.add(bits, 0.12 / len(tables), finding, partition=pooled.partition_name(size))
+            ledger.add(bits, 0.08 / len(tables), finding, partition=pooled.partition_name(size))
         return ledger
 
     def block_traits(self, pooled: Ranked, depth: np.ndarray, starts: np.ndarray) -> list[Trait]:
@@ -72,11 +72,12 @@ class RankSamples(BaseCode):
         roots = np.sqrt(np.diff(starts, append=len(depth)))
 
         def add(values: np.ndarray, weight: float, name: str, known: np.ndarray | None = None) -> None:
+            values = values.astype(np.float64)
             if known is None or known.any():
                 centred = values - values.mean() if known is None else (values - values[known].mean()) * known
                 sums = np.add.reduceat(centred, starts) / roots
-                if sums.std() > 1e-9:
-                    traits.append(Trait(sums / sums.std(), weight, name))
+                if sums.std() > 1e-6:
+                    traits.append(Trait((sums / sums.std()).astype(np.float32), weight, name))
 
         for score, weight, name in _TRAITS:
             add(pooled.scores[score].take(pooled.levels), weight, name)
@@ -93,17 +94,24 @@ class RankSamples(BaseCode):
         return traits
 
     def block_bets(
-        self, traits: list[Trait], sizes: Sequence[int], orders: np.ndarray | None = None
+        self,
+        traits: list[Trait],
+        sizes: Sequence[int],
+        orders: np.ndarray | None = None,
+        inflation: float = 1.0,
     ) -> Ledger:
-        """As `bets`, with whole blocks in place of values; `sizes` counts blocks."""
+        """As `bets`, with whole blocks in place of values; `sizes` counts blocks.
+
+        `inflation` is how much the correlation of neighbouring blocks raises the variance of their sum.
+        """
         ledger = Ledger()
         for values, weight, name in traits:
-            bits = _contrast_bits(values[None] if orders is None else values[orders], sizes)
+            bits = _contrast_bits(values[None] if orders is None else values[orders], sizes, inflation)
             ledger.add(bits, weight, f"a difference in {name}")
         return ledger
 
 
-def _contrast_bits(scores: np.ndarray, sizes: Sequence[int]) -> np.ndarray:
+def _contrast_bits(scores: np.ndarray, sizes: Sequence[int], inflation: float = 1.0) -> np.ndarray:
     """Bet on each sample against all later ones, and reinvest. Each gain is that sample's excess total."""
     ends = np.cumsum(sizes)
     n, starts = ends[-1], ends - sizes
@@ -111,6 +119,6 @@ def _contrast_bits(scores: np.ndarray, sizes: Sequence[int]) -> np.ndarray:
     surprise, risk = surprises(scores)
     surprise *= stakes
     risk *= stakes**2
-    gains, risks = (np.add.reduceat(item, starts, axis=1)[:, :-1] for item in (surprise, risk))
+    gains, risks = (np.add.reduceat(item, starts, axis=1, dtype=float)[:, :-1] for item in (surprise, risk))
     width = WIDTH / math.sqrt(len(sizes) - 1) / np.add.reduceat(stakes**2, starts)[:-1]
-    return bet_bits(gains, risks, width).sum(axis=1, keepdims=True)
+    return bet_bits(gains / math.sqrt(inflation), risks, width).sum(axis=1, keepdims=True)

@@ -1,5 +1,6 @@
 """A rank code for dependence within one series."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -52,21 +53,23 @@ class RankSerial(BaseCode):
             bits = bet_bits(*averaged_sums(*target, stakes, memories, depth), WIDTH / n, lean)
             ledger.add(bits, weight, finding, memories)
 
-        level = column.scores["level"].take(rows)
+        level = column.scored("level", rows)
         on_level = surprises(level)
         lagged(on_level, level, reach, 0.30, "correlation at lag {}", 0.3)
         averaged(on_level, level, 0.07, "a level that follows the last {:.0f} or so values", 0.9)
         _bet_on_time(ledger, on_level, 0.10, "level")
         _bet_on_cycles(ledger, on_level, 0.05)
         for gap in (1, 2):
-            products = level * np.roll(level, gap, axis=1) * (depth >= gap)
+            products = np.roll(level, gap, axis=1)
+            products *= level
+            products[:, depth < gap] = 0
             lags = np.arange(1, min(3 - gap, reach) + 1)
             bits = bet_bits(*lagged_sums(*on_level, products, lags, depth), WIDTH / n)
             labels = [f"{lag} and {lag + gap}" for lag in lags]
             finding = "dependence on the product of the values at lags {}"
             ledger.add(bits, 0.04 / gap**2, finding, labels, shares=lags**-2.0)
         if len(column.counts) > 2:
-            spread = column.scores["spread"].take(rows)
+            spread = column.scored("spread", rows)
             on_spread = surprises(spread)
             lagged(on_level, spread, 4, 0.07, "a level that depends on the size of the value at lag {}")
             lagged(on_spread, spread, 12, 0.08, "volatility clustering at lag {}", 0.8)
@@ -84,34 +87,39 @@ class RankSerial(BaseCode):
 def _tables(column: Ranked, reach: int) -> list[tuple[int, int]]:
     """(cells, order) of the partition codes whose tables the sample can fill."""
     letters, n = len(column.counts), len(column.levels)
+    room = max(n // 2, min(n, 64))
     if letters == 2:
         wanted = [(2, 2), (2, 3), (2, 5), (2, 8), (2, 12)]
     else:
         wanted = [(2, 4), (4, 1), (4, 2), (8, 1), (4, 4), (16, 1), (8, 3), (16, 2)]
-    tables = {(min(size, letters), order) for size, order in wanted if min(size, letters) ** (order + 1) <= n}
+    tables = {
+        (min(size, letters), order) for size, order in wanted if min(size, letters) ** (order + 1) <= room
+    }
     if letters in column.cell_counts(4):
         tables.add((letters, 1))
     return sorted((size, order) for size, order in tables if order <= reach)
 
 
-def _bet_on_time(ledger: Ledger, target: Surprises, weight: float, what: str) -> None:
-    n = target[0].shape[1]
+@lru_cache(maxsize=8)
+def _shapes_in_time(n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The epochs' starts, and by epoch the stakes of a slope, a bend and steps, with their prior widths."""
     starts = np.unique(np.arange(EPOCHS) * n // EPOCHS)
     sizes = np.diff(starts, append=n)
     times = (starts + sizes / 2) / n
+    shapes = np.vstack([times, (times - 0.5) ** 2, starts >= starts[1::2, None]])
+    # A surprise is measured from the values still to come, so the stake must be too.
+    ahead = np.cumsum((shapes * sizes)[:, ::-1], axis=1)[:, ::-1] - shapes * sizes / 2
+    stakes = shapes - ahead / (n - starts - sizes / 2)
+    return starts, stakes.T, WIDTH / np.maximum(stakes**2 @ sizes, 1e-9)
+
+
+def _bet_on_time(ledger: Ledger, target: Surprises, weight: float, what: str) -> None:
+    starts, stakes, widths = _shapes_in_time(target[0].shape[1])
     gain, risk = (np.add.reduceat(item, starts, axis=1) for item in target)
-
-    def bits(shapes: np.ndarray) -> np.ndarray:
-        # A surprise is measured from the values still to come, so the stake must be too.
-        ahead = np.cumsum((shapes * sizes)[:, ::-1], axis=1)[:, ::-1] - shapes * sizes / 2
-        stakes = shapes - ahead / (n - starts - sizes / 2)
-        return bet_bits(gain @ stakes.T, risk @ stakes.T**2, WIDTH / (stakes**2 @ sizes))
-
-    ledger.add(bits(times[None]), 0.5 * weight, f"a drift in {what}")
-    ledger.add(bits(np.array([(times - 0.5) ** 2])), 0.1 * weight, f"a {what} that differs in the middle")
-    steps = np.arange(1, len(starts), 2)
-    shapes = (np.arange(len(starts)) >= steps[:, None]).astype(float)
-    ledger.add(bits(shapes), 0.4 * weight, f"a shift in {what} near value {{:,}}", starts[steps] + 1)
+    bits = bet_bits(gain @ stakes, risk @ stakes**2, widths)
+    ledger.add(bits[:, :1], 0.5 * weight, f"a drift in {what}")
+    ledger.add(bits[:, 1:2], 0.1 * weight, f"a {what} that differs in the middle of the series")
+    ledger.add(bits[:, 2:], 0.4 * weight, f"a shift in {what} near value {{:,}}", starts[1::2] + 1)
 
 
 def _bet_on_cycles(ledger: Ledger, target: Surprises, weight: float) -> None:

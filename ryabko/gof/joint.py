@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ryabko.gof.calibration import upper_tail
 
@@ -27,15 +26,17 @@ def combine(observed: np.ndarray, replicates: np.ndarray, weights: np.ndarray) -
     exponential tail so that one overwhelming statistic is not capped at 1/(B + 1). All rows are treated
     alike, so the rank of the sample among them is an exact p-value.
     """
-    pooled = np.vstack([observed, replicates]).T
+    pooled = np.ascontiguousarray(np.vstack([observed, replicates]).T)
     surprises = -np.log(_TAILS)
     scores = np.empty_like(pooled)
+    places, ranks = (1 - _TAILS) * len(replicates), np.arange(len(replicates) + 1.0)
     for column, score in zip(pooled, scores, strict=True):
-        knots = np.quantile(column, 1 - _TAILS)
+        knots = np.interp(places, ranks, np.sort(column))
         slope = (surprises[-1] - surprises[_TENTH]) / max(knots[-1] - knots[_TENTH], 1e-12)
         score[:] = np.interp(column, knots, surprises) + slope * np.maximum(column - knots[-1], 0)
     terms = scores / 2 + np.log(weights / weights.sum())[:, None]
-    combined = 2 * logsumexp(terms, axis=0)
+    top = terms.max(axis=0)
+    combined = 2 * (top + np.log(np.exp(terms - top).sum(axis=0)))
     return Joint(
         statistic=float(combined[0]),
         pvalue=upper_tail(combined[0], combined[1:]),

@@ -187,6 +187,7 @@ def pairs(options: argparse.Namespace) -> None:
         "two AR(1), linked": related(lambda x: 0.15 * x, arma([0.9]), arma([0.9])),
     }
     table("Related series", sources, tests, 500, options.draws)
+    table("Unrelated series", {"two AR(1), 0.9": two(arma([0.9]))}, tests, 2000, options.draws)
 
 
 def samples(options: argparse.Namespace) -> None:
@@ -194,11 +195,12 @@ def samples(options: argparse.Namespace) -> None:
     anderson = {"AD": lambda a, b: stats.anderson_ksamp([a, b]).pvalue}
     table("Samples of independent draws", SAMPLES, tests | anderson, 500, options.draws)
     sources = {
+        "one AR(1), 0.9": two(arma([0.9])),
         "AR(1), shift of 0.5 sd": two(arma([0.9]), lambda rng, n: arma([0.9])(rng, n) + 1.15),
         "AR(1), 0.5 and 0.65": two(arma([0.5]), lambda rng, n: 0.8775 * arma([0.65])(rng, n)),
         "bits, 0.9 and 0.85": two(sticky(0.9), sticky(0.85)),
     }
-    table("Different autocorrelated sources", sources, tests, 2000, options.draws)
+    table("Autocorrelated samples", sources, tests, 2000, options.draws)
 
 
 def size(options: argparse.Namespace) -> None:

@@ -7,11 +7,11 @@ A printed cell of Tables 2 and 3 is one draw, so it is compared with the majorit
 
 import argparse
 
+import numba
 import numpy as np
 
 import ryabko
 from ryabko import codes
-from ryabko.jit import kernel
 from ryabko.sample import PackedBits
 
 ALPHA = 0.01
@@ -37,7 +37,7 @@ def generator_bytes(modulus: int, multiplier: int, increment: int, state: int, s
     return bytes(output)
 
 
-@kernel
+@numba.njit
 def _extend(uniforms: np.ndarray, zero_after: np.ndarray, context: int) -> tuple[np.ndarray, int]:
     bits = np.empty(len(uniforms), np.uint8)
     for t in range(len(uniforms)):

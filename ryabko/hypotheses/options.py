@@ -63,6 +63,7 @@ class Options:
         details = self._details(evidence.code, evidence.partition, assumes, max(0.0, evidence.bits) / n)
         if evidence.by_lag and evidence.by_lag["lags"]:
             details["evidence_by_lag"] = evidence.by_lag
+        finding = f"{evidence.finding} ({details['bits_per_sample']:.2g} bits saved per sample)"
         return Result(
             test=self.test,
             null=self.null,
@@ -73,7 +74,7 @@ class Options:
             method=p.method,
             unit="bits",
             approximate=approximate,
-            finding=f"{evidence.finding} ({details['bits_per_sample']:.2g} bits saved per sample)",
+            finding=finding if p.pvalue <= self.alpha else "",
             notes=(*self.notes, *([f"Assumes {assumes}."] if assumes else [])),
             details=details | {"resamples": p.resamples} | more,
         )

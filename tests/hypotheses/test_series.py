@@ -54,6 +54,7 @@ def test_power_on_the_panel(sim, shared):
 @pytest.mark.parametrize(
     ("source", "words"),
     [
+        (lambda sim: sim.ar(0.95, 600), "correlation at lag 1 "),
         (lambda sim: sim.ar(0.35, 600, lag=12), "correlation at lag 12"),
         (lambda sim: sim.noise(600) + np.linspace(0, 1.5, 600), "level"),
         (lambda sim: sim.noise(600) * np.exp(0.3 * sim.ar(0.9, 600)), "volatility"),

@@ -182,9 +182,19 @@ class Ledger:
         """What the first row's best bet found, and on which partition."""
         if not self.groups:
             return "", "ranks"
-        group = max(self.groups, key=lambda group: np.max(group.bits[0] + np.log2(group.weights)))
+        tops = [np.max(group.bits[0] + np.log2(group.weights)) for group in self.groups]
+        ranking = [(tops[i], self.groups[i]) for i in np.argsort(tops)[::-1]]
+        most, winner = ranking[0]
+        # A table outdoes a single stake on any strong dependence, but says less about it.
+        telling = (group for top, group in ranking if group.partition == "ranks" and top > max(10, most / 10))
+        group = next(telling, winner)
+        if group.by_lag:
+            # Of the bets on lags, the first placed is the plainest, and the others often just echo it.
+            rivals = [(top, other) for top, other in zip(tops, self.groups, strict=True) if other.by_lag]
+            half = max(10, max(top for top, _ in rivals) / 2)
+            group = next((other for top, other in rivals if top > half), group)
         label = group.labels[int(np.argmax(group.bits[0] + np.log2(group.weights)))]
-        return group.finding.format(label), group.partition
+        return group.finding.format(label), winner.partition
 
     def by_lag(self) -> dict[str, list]:
         """The first row's evidence at each lag alone, before the choice of lag is paid for."""

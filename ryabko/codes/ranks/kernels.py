@@ -91,6 +91,22 @@ def averaged_sums(
     return gains, risks
 
 
+@summing_kernel
+def stretch_sums(
+    surprise: np.ndarray, risk: np.ndarray, stakes: np.ndarray, bounds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Σ stake·surprise and Σ stake²·risk between each bound and the next."""
+    gains, risks = np.empty((len(surprise), len(bounds) - 1)), np.empty((len(surprise), len(bounds) - 1))
+    for row in range(len(surprise)):
+        for j in range(len(bounds) - 1):
+            gain = spent = 0.0
+            for t in range(np.uint64(bounds[j]), np.uint64(bounds[j + 1])):
+                gain += stakes[t] * surprise[row, t]
+                spent += stakes[t] * stakes[t] * risk[row, t]
+            gains[row, j], risks[row, j] = gain, spent
+    return gains, risks
+
+
 @kernel
 def table_bits(
     cells: np.ndarray, counts: np.ndarray, given: np.ndarray, order: int, depth: np.ndarray, prior: float

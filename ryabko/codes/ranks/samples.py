@@ -9,7 +9,7 @@ import numpy as np
 from ryabko.codes.base import BaseCode
 from ryabko.codes.markov import Krichevsky
 from ryabko.codes.ranks.bets import Ledger, Ranked, bet_bits, depths
-from ryabko.codes.ranks.kernels import surprises
+from ryabko.codes.ranks.kernels import stretch_sums, surprises
 from ryabko.sample import Segments, as_letters
 
 WIDTH = 8.0  # prior variance of an effect, in squared standard errors
@@ -116,9 +116,6 @@ def _contrast_bits(scores: np.ndarray, sizes: Sequence[int], inflation: float = 
     ends = np.cumsum(sizes)
     n, starts = ends[-1], ends - sizes
     stakes = np.repeat(n - ends, sizes) / np.maximum(np.arange(n - 1, -1, -1), 1)
-    surprise, risk = surprises(scores)
-    surprise *= stakes
-    risk *= stakes**2
-    gains, risks = (np.add.reduceat(item, starts, axis=1, dtype=float)[:, :-1] for item in (surprise, risk))
+    gains, risks = stretch_sums(*surprises(scores), stakes, starts)
     width = WIDTH / math.sqrt(len(sizes) - 1) / np.add.reduceat(stakes**2, starts)[:-1]
     return bet_bits(gains / math.sqrt(inflation), risks, width).sum(axis=1, keepdims=True)

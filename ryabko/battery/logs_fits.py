@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -127,7 +128,9 @@ class Fits:
             if not result.applicable:
                 return result
             label = "change in " * self.diff + names[0]
-            details = {**result.details, "plot": self._plot(result, points, label)}
+            details = dict(result.details)
+            with suppress(OverflowError):  # SciPy's densities give up at extreme fits; the verdict stands
+                details["plot"] = self._plot(result, points, label)
             return replace(result, details=details, notes=result.notes + _floor_notes(result))
 
         subject: dict[str, Any] = {"columns": names} if len(names) > 1 else {"column": names[0]}

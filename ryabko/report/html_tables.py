@@ -6,7 +6,7 @@ from dataclasses import fields
 from ryabko.report import pictures
 from ryabko.report.document import Document
 from ryabko.report.markup import element, facts, figure, section, table
-from ryabko.report.text_tables import named_estimates
+from ryabko.report.text_tables import named_estimates, subject
 from ryabko.result import Result
 
 MAX_PICTURES = 60
@@ -16,21 +16,16 @@ _DETAILS = ("assumes", "bits_per_sample", "estimates", "window")
 def render(document: Document) -> list[str]:
     results = document["results"]
     overview = [["Data", "n", "Verdict"]] + [
-        [_subject(result), f"{result['n']:,}", result["verdict"]] for result in results
+        [subject(result), f"{result['n']:,}", result["verdict"]] for result in results
     ]
     details = []
     for number, result in enumerate(results):
-        details += [element("h3", f"{_subject(result)}: {result['test']}"), facts(_rows(result))]
+        details += [element("h3", f"{subject(result)}: {result['test']}"), facts(_rows(result))]
         if number < MAX_PICTURES and result.get("plot"):
             details.append(_picture(result))
     if len(results) > MAX_PICTURES:
         details.append(element("p", f"Only the first {MAX_PICTURES} results have pictures."))
     return [section("Overview", table(overview, "<><") * (len(results) > 1)), section("Results", *details)]
-
-
-def _subject(result: Document) -> str:
-    columns = result.get("columns") or [result.get("column", "")]
-    return (f"{result['file']}: " if result.get("file") else "") + ", ".join(map(str, columns))
 
 
 def _rows(result: Document) -> list[tuple[str, str]]:

@@ -5,14 +5,14 @@ import sys
 import pytest
 
 import ryabko
-from ryabko.cli import COMMANDS
+from ryabko.cli import app
 
 
 def test_version(cli):
     assert cli("--version").stdout == f"ryabko {ryabko.__version__}\n"
 
 
-@pytest.mark.parametrize("command", [(), *((name,) for name in COMMANDS)])
+@pytest.mark.parametrize("command", [(), *((command.name,) for command in app.registered_commands)])
 def test_help_shows_examples(cli, command):
     done = cli(*command, "--help")
     assert done.exit_code == 0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ryabko.codes.ranks.bets import Ledger
 from ryabko.errors import InputError
 from ryabko.hypotheses.options import Calibrated, Options
 from ryabko.montecarlo import monte_carlo_pvalue, resamples_for
@@ -17,6 +18,7 @@ FIRST_LOOK = 0.01  # the share of alpha that "auto" spends on the bound before i
 BATCH_VALUES = 2**16
 MAX_RESAMPLES = 10**7
 PILOT_SHIFTS = 19
+USUAL_PILOT_BITS = 4.0  # what a true e-value seldom passes in that many draws
 ROUNDING = 1e-4  # bits, within which single-precision evidence counts as tied
 
 
@@ -55,19 +57,31 @@ def calibrate_exactly(
     return found._replace(pvalue=min(1.0, found.pvalue + spent))
 
 
-def calibrate_by_shifts(observed: float, draw: Draw, n: int, options: Options) -> Calibrated:
-    """An approximate p-value, for evidence that is nearly an e-value once each series is whitened.
+def calibrate_by_shifts(
+    observed: Ledger, shifted: Callable[[int], Ledger], n: int, options: Options
+) -> tuple[Ledger, Calibrated]:
+    """An approximate p-value, and the bets as they were judged.
 
-    Where the evidence is overwhelming, or resampling too dear, the bound is used instead, with the bits
-    divided by however much a few shifts show them to be inflated.
+    Whitened series leave some kinds of bet nearly e-values, and inflate others, which would drown the rest.
+    So a few shifts measure each kind's inflation, which is taken out of its bits. Where the evidence is
+    still overwhelming after a harsher correction, or resampling is too dear, the bound is used.
     """
     resamples = affordable(n, options.alpha, COMPILED)
-    if not resamples or pvalue_from_evidence(observed) <= FIRST_LOOK * options.alpha:
-        worst = max(float(draw(1)[0]) for _ in range(PILOT_SHIFTS if observed > 0 else 1))
-        pvalue = pvalue_from_evidence(observed / max(1.0, worst))
-        if not resamples or pvalue <= FIRST_LOOK * options.alpha:
-            return Calibrated(pvalue, "shift", PILOT_SHIFTS if observed > 0 else 1)
-    return resample(observed, draw, n, options.alpha, "shift", resamples)
+    if not resamples and observed.bits()[0] <= 0:
+        return observed, Calibrated(1.0, "shift")
+    batches = [PILOT_SHIFTS] * 3 if resamples else [1] * PILOT_SHIFTS
+    pilot = np.vstack([shifted(size).bits_by_group() for size in batches])
+    offsets = np.maximum(np.median(pilot, axis=0), 0)
+    ranges = pilot.max(axis=0) - offsets
+    judged = observed.deflated(offsets, ranges / USUAL_PILOT_BITS)
+    pvalue = pvalue_from_evidence(observed.deflated(offsets, ranges).bits()[0])
+    if not resamples or pvalue <= FIRST_LOOK * options.alpha:
+        return judged, Calibrated(pvalue, "shift", len(pilot))
+
+    def draw(count: int) -> np.ndarray:
+        return shifted(count).deflated(offsets, ranges / USUAL_PILOT_BITS).bits()
+
+    return judged, resample(float(judged.bits()[0]), draw, n, options.alpha, "shift", resamples)
 
 
 def calibrate_any_code_by_shifts(observed: float, draw: Draw, n: int, options: Options) -> Calibrated:

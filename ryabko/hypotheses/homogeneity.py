@@ -1,7 +1,5 @@
 """Homogeneity of several samples: section 3.4 of Ryabko and Astola."""
 
-import math
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,6 +8,7 @@ from ryabko.codes.base import Code
 from ryabko.codes.ranks.bets import Ledger
 from ryabko.codes.ranks.samples import RankSamples
 from ryabko.errors import InputError
+from ryabko.hypotheses.blocks import compare_block_means, cut_blocks
 from ryabko.hypotheses.calibration import (
     ANY_CODE,
     COMPILED,
@@ -33,7 +32,6 @@ from ryabko.result import Result
 
 MIN_VALUES = 2
 MAX_SAMPLES = 10_000
-MAX_BLOCKS = 500
 _EXCHANGEABLE = "that no sample has serial dependence"
 
 
@@ -90,7 +88,7 @@ def homogeneity_test(
     if pooled.constant:
         return options.not_applicable("the values are constant", pooled.n)
     if calibration == "auto" and shows_memory(parts, order, pooled=True):
-        options.notes.append("The samples show serial dependence, so whole blocks were moved between them.")
+        options.notes.append("The samples show serial dependence, so they were compared in whole blocks.")
         options.calibration = "shift"
     if options.calibration == "shift":
         return _test_blocks(parts, pooled, options)
@@ -165,19 +163,18 @@ def _test_ranks(parts: list[Series], pooled: Series, options: Options, assumes: 
 
 
 def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Result:
-    reach = memory_length(parts)
-    counts = _block_counts([part.n for part in parts], reach, options.alpha)
-    if counts is None:
+    reach, ranked = memory_length(parts), uses_ranks(options, RankSamples)
+    blocks = cut_blocks([part.n for part in parts], reach, options.alpha)
+    if blocks is None or not (blocks.permutable or ranked):
         return options.not_applicable(
             f"the samples remember about {max(1, reach):,.0f} values, which leaves too few independent "
-            f"stretches to compare them at level {options.alpha:g}. Use longer samples, or difference them",
+            "stretches to tell a difference from their own wandering. Use longer samples, or difference them",
             pooled.n,
         )
-    offsets = np.cumsum([0, *(part.n for part in parts)])
-    starts = np.concatenate(
-        [offset + np.arange(k) * part.n // k for offset, part, k in zip(offsets, parts, counts, strict=False)]
-    )
-    if uses_ranks(options, RankSamples):
+    starts, counts = blocks.starts, blocks.counts
+    length = round(pooled.n / len(starts))
+    assumes = f"that the samples are stationary, and blocks of {length:,} values nearly independent"
+    if ranked:
         code, depth = RankSamples(), pooled.depth()
         traits = [
             trait
@@ -194,7 +191,11 @@ def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Resul
         # Given that blocks are exchangeable, the evidence is an e-value, as it is for single values.
         resamples = affordable(len(starts), options.alpha, COMPILED)
         p = by_bound(evidence.bits)._replace(method="shift")
-        if resamples and p.pvalue > FIRST_LOOK * options.alpha:
+        if not blocks.permutable:
+            pvalue, name = compare_block_means(traits, counts, inflation)
+            evidence, p = evidence._replace(finding=f"a difference in {name}"), p._replace(pvalue=pvalue)
+            assumes += ", with normal means: the blocks are too few to permute at this level"
+        elif resamples and p.pvalue > FIRST_LOOK * options.alpha:
             p = resample(evidence.bits, draw, len(starts), options.alpha, "shift", resamples)
     else:
         statistic = _LetterStatistic(parts, pooled, options)
@@ -204,21 +205,4 @@ def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Resul
             return each_row(statistic, block_permutations(options.rng, starts, pooled.n, count))
 
         p = calibrate_any_code_by_shifts(evidence.bits, draw, pooled.n, options)
-    length = round(pooled.n / len(starts))
-    assumes = f"that the samples are stationary, and blocks of {length:,} values nearly independent"
     return options.result(evidence, p, pooled.n, assumes, approximate=True, block_length=length)
-
-
-def _block_counts(sizes: list[int], reach: float, alpha: float) -> list[int] | None:
-    """How many blocks to cut each sample into; None if long enough ones are too few to reach alpha."""
-    total, shortest = sum(sizes), min(sizes)
-    length = max(1.0, total / MAX_BLOCKS, min(15 * reach, total / 24), 5 * reach)
-    for pieces in range(max(1, int(shortest / length)), shortest + 1):
-        if shortest / pieces < 3 * reach:
-            break
-        counts = [round(size * pieces / shortest) for size in sizes]
-        splits = math.lgamma(sum(counts) + 1) - sum(math.lgamma(count + 1) for count in counts)
-        splits -= sum(math.lgamma(same + 1) for same in Counter(counts).values())
-        if splits >= math.log(2 / alpha):
-            return counts
-    return None

@@ -133,16 +133,19 @@ def _pairings(
     return [_Pairing(own, other, i, j, weight) for i, j in pairs for own in coded[i] for other in known[j]]
 
 
-def _rank_statistic(
+def _rank_code(options: Options) -> RankPairs:
+    return options.code if isinstance(options.code, RankPairs) else RankPairs()
+
+
+def _rank_bets(
     pairings: list[_Pairing],
     views: list[list[Ranked]],
     depth: np.ndarray,
     options: Options,
     rearrange: Callable[[np.random.Generator, int, int], np.ndarray],
-) -> tuple[Evidence, Callable[[int], np.ndarray]]:
-    """The evidence, and a function that draws it again with all series but the first rearranged."""
-    code = options.code if isinstance(options.code, RankPairs) else RankPairs()
-    count = len(views)
+) -> tuple[Ledger, Callable[[int], Ledger]]:
+    """The bets, and a function that places them again with all series but the first rearranged."""
+    code, count = _rank_code(options), len(views)
 
     def bets(orders: list[np.ndarray | None]) -> Ledger:
         ledger = Ledger()
@@ -162,17 +165,18 @@ def _rank_statistic(
             ledger.add(bits, weight, "dependence among the series jointly", partition=last.partition_name(4))
         return ledger
 
-    def draw(size: int) -> np.ndarray:
-        return bets([None, *(rearrange(options.rng, len(depth), size) for _ in range(count - 1))]).bits()
+    def again(size: int) -> Ledger:
+        return bets([None, *(rearrange(options.rng, len(depth), size) for _ in range(count - 1))])
 
-    return evidence_of(bets([None] * count), code), draw
+    return bets([None] * count), again
 
 
 def _test_ranks(parts: list[Series], options: Options) -> Result:
     views = [list(ranked_views(part.columns).values()) for part in parts]
     pairings = _pairings(views, views, 1.0, turn=False)
-    evidence, draw = _rank_statistic(pairings, views, parts[0].depth(), options, permutations)
-    p = calibrate_exactly(evidence.bits, draw, parts[0].n, options, COMPILED)
+    observed, again = _rank_bets(pairings, views, parts[0].depth(), options, permutations)
+    evidence = evidence_of(observed, _rank_code(options))
+    p = calibrate_exactly(evidence.bits, lambda size: again(size).bits(), parts[0].n, options, COMPILED)
     return options.result(evidence, p, parts[0].n, _EXCHANGEABLE + _checked(options, parts[0].n))
 
 
@@ -198,9 +202,10 @@ def _test_shifted(parts: list[Series], options: Options) -> Result:
     slow = [[Ranked(item.level[later]) for item in own] for own in whitened]
     pairings = _pairings(fresh, fresh, 0.5, turn=False)
     pairings += _pairings(fresh, slow, 0.25, turn=False) + _pairings(fresh, slow, 0.25, turn=True)
-    evidence, draw = _rank_statistic(pairings, fresh, news[0].depth(), options, shifts)
-    p = calibrate_by_shifts(evidence.bits, draw, n, options)
-    return options.result(evidence, p, n, _STATIONARY, approximate=True)
+    judged, p = calibrate_by_shifts(
+        *_rank_bets(pairings, fresh, news[0].depth(), options, shifts), n, options
+    )
+    return options.result(evidence_of(judged, _rank_code(options)), p, n, _STATIONARY, approximate=True)
 
 
 def _test_letters(

@@ -9,7 +9,7 @@ import numpy as np
 from ryabko.codes.base import Code, log2_sum
 from ryabko.codes.markov import R
 from ryabko.codes.mixtures import Mix
-from ryabko.codes.ranks.bets import Ledger
+from ryabko.codes.ranks.bets import Ledger, Ranked
 from ryabko.codes.ranks.serial import RankSerial
 from ryabko.counting import Letters, counts_by_order, densest_order, empirical_length, sum_xlogx
 from ryabko.errors import InputError, check_alpha
@@ -25,6 +25,7 @@ from ryabko.result import Result
 from ryabko.sample import PackedBits
 
 MIN_VALUES = 8
+MAX_DESCRIBED = 2**20
 _NOT_A_CHAIN = (
     "the cells of a real-valued Markov chain need not form a chain, so an order above 0 cannot be tested "
     "on measurements. Give a partition to test its cells as letters, or test a model's residuals"
@@ -158,11 +159,29 @@ def _test_ranks(series: Series, options: Options) -> Result:
     def draw(count: int) -> np.ndarray:
         return bets(permutations(options.rng, series.n, count)).bits()
 
-    evidence = bound = evidence_of(bets(None), code)
+    evidence = evidence_of(bets(None), code)
+    if len(views) == 1 and "cycle" not in evidence.finding:
+        evidence = evidence._replace(finding=_smoothness(views[""], depth) or evidence.finding)
+    bound = evidence
     if options.code is None and len(views) == 1 and is_discrete(series.columns[0]):
         bound = _with_long_contexts(evidence, series)
     p = calibrate_exactly(evidence.bits, draw, series.n, options, COMPILED, bound.bits)
     return options.result(bound if p.method == "bound" else evidence, p, series.n, "")
+
+
+def _smoothness(column: Ranked, depth: np.ndarray) -> str:
+    """The finding for a very smooth series, on which nearly every bet wins and the best says little."""
+    level, follows = column.scores["level"][column.levels][:MAX_DESCRIBED], depth[1:MAX_DESCRIBED] > 0
+    if not follows.any() or not level.std():
+        return ""
+    level, n = (level - level.mean()) / level.std(), len(level)
+    lag_one = 1 - np.mean(np.diff(level)[follows] ** 2) / 2
+    before = np.arange(1, n)
+    by_step = np.max(np.cumsum(level, dtype=float)[:-1] ** 2 / (before * (n - before)))
+    if lag_one < 0.8 or lag_one**2 < by_step:
+        return ""
+    drifts = np.corrcoef(level, np.arange(n))[0, 1] ** 2 > 0.5
+    return "correlation at lag 1" + " and a drift in level" * bool(drifts)
 
 
 def _with_long_contexts(ranks: Evidence, series: Series) -> Evidence:

@@ -15,6 +15,7 @@ from ryabko.hypotheses.partitions import as_cells
 
 MAX_ORDER = 32
 MAX_CYCLES = 24
+SMOOTH = 0.1  # the variance of the second differences, over that of the first
 NEGLIGIBLE = 1e-9  # of the standard deviation
 
 
@@ -24,7 +25,7 @@ class Whitened(NamedTuple):
     news: np.ndarray
 
 
-def whiten(column: np.ndarray, depth: np.ndarray, times: np.ndarray) -> Whitened:
+def whiten(column: np.ndarray, depth: np.ndarray, times: np.ndarray, of_steps: bool = False) -> Whitened:
     """`times` keeps cycles in phase across missing values."""
     values = (column if is_numeric(column) else as_cells(column).letters).astype(np.float64)
     values /= np.abs(values).max() or 1.0
@@ -32,6 +33,9 @@ def whiten(column: np.ndarray, depth: np.ndarray, times: np.ndarray) -> Whitened
     if np.mean(steps[depth > 0] == 0) > 0.5 and np.mean(steps**2) < values.var() if depth.any() else False:
         # A value that mostly stays put has no news between its changes.
         return Whitened(values, np.round(steps, 12))
+    bends = np.diff(steps)[depth[1:] > 1]
+    if not of_steps and len(bends) > 16 and bends.var() < SMOOTH * steps[depth > 0].var():
+        return Whitened(values, _news_of_steps(steps, depth, times))
     level = (values - values.mean()) / (values.std() or 1.0)
     clock = (times - times.mean()) / times.std()
     level = level - _cycles(level - clock * np.mean(clock * level), depth, times)
@@ -39,6 +43,16 @@ def whiten(column: np.ndarray, depth: np.ndarray, times: np.ndarray) -> Whitened
     if news.std() < NEGLIGIBLE:
         return Whitened(level, np.zeros(len(news)))
     return Whitened(level, _steadied(news, depth, times))
+
+
+def _news_of_steps(steps: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Where even the slope wanders, a fit to the values leaves errors at the start that all series share."""
+    later, news = depth > 0, np.zeros(len(steps))
+    news[later] = whiten(steps[later], depth[later] - 1, times[later] - times[later][0], of_steps=True).news
+    # A first step has no past either. Borrowing a later value's news keeps it from marking the gap.
+    firsts = np.flatnonzero(depth == 1)
+    news[firsts] = np.resize(news[depth > 1][::-1], len(firsts))
+    return news
 
 
 def _steadied(news: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -10,6 +10,8 @@ import pytest
 from scipy import stats
 
 from ryabko import Segments, codes, homogeneity_test, independence_test, serial_independence_test
+from ryabko.codes.ranks.samples import Trait
+from ryabko.hypotheses.blocks import compare_block_means
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations, shifts
 
 INDEPENDENT = {
@@ -20,6 +22,7 @@ INDEPENDENT = {
 AUTOCORRELATED = {
     "ar": lambda sim: sim.ar(0.9, 300),
     "walk": lambda sim: np.cumsum(sim.noise(300)),
+    "wandering slope": lambda sim: np.cumsum(np.cumsum(sim.noise(300))),
     "trend and cycle": lambda sim: np.arange(300) / 50 + 2 * np.sin(np.arange(300) / 4) + sim.noise(300),
     "walk with gaps": lambda sim: np.where(sim.rng.random(300) < 0.05, np.nan, np.cumsum(sim.noise(300))),
     "sticky": lambda sim: sim.chain(0.9, 300),
@@ -55,6 +58,8 @@ def test_power_on_the_panel(sim, shared):
     ("source", "words"),
     [
         (lambda sim: sim.ar(0.95, 600), "correlation at lag 1 "),
+        (lambda sim: np.arange(600) + 5 * sim.noise(600), "correlation at lag 1 and a drift"),
+        (lambda sim: sim.noise(600) + 4 * (np.arange(600) > 300), "a shift in level"),
         (lambda sim: sim.ar(0.35, 600, lag=12), "correlation at lag 12"),
         (lambda sim: sim.noise(600) + np.linspace(0, 1.5, 600), "level"),
         (lambda sim: sim.noise(600) * np.exp(0.3 * sim.ar(0.9, 600)), "volatility"),
@@ -99,6 +104,33 @@ def test_differences_between_samples(sim):
     dynamics = homogeneity_test(sim.chain(0.9, 2000), sim.chain(0.75, 2000))
     assert dynamics.reject
     assert "dynamics" in dynamics.finding
+
+
+def test_samples_with_few_independent_stretches(sim):
+    def run(shift):
+        return homogeneity_test(sim.ar(0.8, 200), sim.ar(0.8, 200) + shift, alpha=0.001)
+
+    apart = run(12)
+    assert (apart.reject, apart.approximate) == (True, True)
+    assert "normal means" in apart.assumes
+    assert "location" in apart.finding
+    assert sum(run(0).pvalue <= 0.05 for _ in range(100)) <= stats.binom.ppf(0.999, 100, 0.05)
+    assert not homogeneity_test(np.arange(200.0), np.arange(200.0, 400)).applicable
+
+
+def test_block_means_against_scipys_f_test(sim):
+    values = sim.noise(12)
+    expected = stats.f_oneway(values[:5], values[5:9], values[9:]).pvalue
+    assert compare_block_means([Trait(values, 1.0, "scale")], [5, 4, 3], 1.0)[0] == pytest.approx(expected)
+
+
+def test_shared_spells_of_quiet_do_not_drown_a_correlation(sim):
+    active = np.repeat(sim.rng.random(10) < 0.6, 150)
+    common = sim.noise(1500)
+    x, y = (np.cumsum((0.6 * common + sim.noise(1500)) * np.where(active, 1, 0.01)) for _ in range(2))
+    result = independence_test(x, y)
+    assert result.pvalue < 1e-4
+    assert "correlation at lag 0" in result.finding
 
 
 def test_any_code_can_be_shifted(sim):

@@ -178,6 +178,22 @@ class Ledger:
         terms += np.log2(weights / weights.sum())
         return log2_rows(terms)
 
+    def bits_by_group(self) -> np.ndarray:
+        """The mixture within each group: a row for each arrangement, and a column for each group."""
+        mixed = [
+            log2_rows(group.bits + np.log2(group.weights / group.weights.sum())) for group in self.groups
+        ]
+        return np.array(mixed).T
+
+    def deflated(self, offsets: np.ndarray, factors: np.ndarray) -> "Ledger":
+        """A copy with each group's bits less its offset and over its factor, where that is above 1."""
+        ledger = Ledger()
+        for group, offset, factor in zip(self.groups, offsets, factors, strict=True):
+            changed = offset or factor > 1
+            bits = (group.bits - offset) / max(1.0, factor) if changed else group.bits
+            ledger.groups.append(group._replace(bits=bits))
+        return ledger
+
     def best(self) -> tuple[str, str]:
         """What the first row's best bet found, and on which partition."""
         if not self.groups:
@@ -186,13 +202,12 @@ class Ledger:
         ranking = [(tops[i], self.groups[i]) for i in np.argsort(tops)[::-1]]
         most, winner = ranking[0]
         # A table outdoes a single stake on any strong dependence, but says less about it.
-        telling = (group for top, group in ranking if group.partition == "ranks" and top > max(10, most / 10))
-        group = next(telling, winner)
-        if group.by_lag:
-            # Of the bets on lags, the first placed is the plainest, and the others often just echo it.
-            rivals = [(top, other) for top, other in zip(tops, self.groups, strict=True) if other.by_lag]
-            half = max(10, max(top for top, _ in rivals) / 2)
-            group = next((other for top, other in rivals if top > half), group)
+        telling = (pair for pair in ranking if pair[1].partition == "ranks" and pair[0] > max(10, most / 10))
+        lead, group = next(telling, ranking[0])
+        # Of the bets on lags, the first placed is the plainest, and the others often just echo it.
+        close = max(10, lead * (0.5 if group.by_lag else 0.9))
+        rivals = (other for top, other in zip(tops, self.groups, strict=True) if other.by_lag and top > close)
+        group = next(rivals, group)
         label = group.labels[int(np.argmax(group.bits[0] + np.log2(group.weights)))]
         return group.finding.format(label), winner.partition
 

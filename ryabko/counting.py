@@ -126,7 +126,7 @@ def _read_only(array: np.ndarray) -> np.ndarray:
 @kernel
 def _count_letters(letters: np.ndarray, alphabet_size: int, length: int, table: np.ndarray) -> None:
     oldest = len(table) // alphabet_size
-    word = 0
+    word = np.int64(0)
     for t in range(min(length - 1, len(letters))):
         word = word * alphabet_size + np.int64(letters[t])
     for t in range(length - 1, len(letters)):

@@ -62,7 +62,7 @@ def _reduce_rows(rows: np.ndarray, n: int, kept: int, rest: np.ndarray) -> np.nd
         while t < n:
             wrong = buffers[current, 0] & np.uint64(1) != 0
             other = earlier if wrong else zero
-            shift = min(np.int64(trailing_zeros(buffers[current, 0] ^ buffers[other, 0])), 63, n - t)
+            shift = min(int(np.int64(trailing_zeros(buffers[current, 0] ^ buffers[other, 0]))), 63, n - t)
             _xor_shifted(buffers[spare], buffers[current], buffers[other], shift, (kept - t) // 64 + 1)
             if wrong and 2 * degree <= t:
                 degree = t + 1 - degree

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -79,8 +80,12 @@ def start_up(file: Path) -> None:
 
 
 def throughput(file: Path) -> None:
-    peer = measure(["ent", file])
+    peer = best(["ent", file], 2)
     print(f"2 GiB, ent: {peer}")
+    alone = [*RYABKO, "suite", file, "--jobs", 1, "--word", 64]
+    with ThreadPoolExecutor(2) as pool:
+        together = min(max(pool.map(measure, [alone, alone])) for _ in range(3))
+    print(f"Two separate one-core audits at once: {2 * best(alone).wall / together.wall:.2f}x one core")
     for label, options in (("--word 64", ["--word", 64]), ("no --word", [])):
         one, two = (best([*RYABKO, "suite", file, "--jobs", jobs, *options]) for jobs in (1, 2))
         print(f"2 GiB, {label}, one core: {one}; {peer.cpu / one.cpu:.1f}x ent per CPU second")

@@ -15,6 +15,7 @@ from ryabko.battery.trackers import FIRST_LOOK, PrefixTracker, Tracker, make_tra
 from ryabko.battery.views import PLAUSIBLE_WIDTHS, View
 from ryabko.codes.base import Saving, log2_sum
 from ryabko.codes.stream.words import word_name
+from ryabko.errands import helped_by
 from ryabko.sample import PackedBits
 
 PIECE = 2**21  # bytes; pieces start at fixed places, so results do not depend on threads or on reads
@@ -85,7 +86,8 @@ class Examination:
         self.trackers = [make_tracker(probe, origin, size) for probe in probes]
         self.looks: list[Look] = []
         self.bits = 0
-        self._executor, self._ahead, self._on_look = executor or InlineExecutor(), 2 * workers, on_look
+        self._executor, self._ahead, self._on_look = executor or InlineExecutor(), 4 * workers, on_look
+        self._helpers = executor
         self._rereaders = [tracker for tracker in self.trackers if isinstance(tracker, PrefixTracker)]
         self._followers = [tracker for tracker in self.trackers if not isinstance(tracker, PrefixTracker)]
         kept = max([FIRST_LOOK, *(tracker.probe.budget or 0 for tracker in self._rereaders)])
@@ -175,10 +177,7 @@ class Examination:
 
     def _look(self, last: bool) -> None:
         due = [
-            (
-                tracker,
-                self._executor.submit(tracker.measure, self._kept(min(self.bits, tracker.budget_bits)), 0),
-            )
+            (tracker, self._executor.submit(self._reread, tracker, min(self.bits, tracker.budget_bits)))
             for tracker in self._rereaders
             if tracker.is_due(self.bits, last)
         ]
@@ -186,6 +185,10 @@ class Examination:
         for tracker, future in due:
             _account(tracker, future.result(), self.bits)
         self._record(self.bits)
+
+    def _reread(self, tracker: Tracker, bits: float) -> Any:
+        with helped_by(self._helpers):
+            return tracker.measure(self._kept(bits), 0)
 
     def _kept(self, bits: float) -> PackedBits:
         size = int(min(bits, 8 * len(self._start)))

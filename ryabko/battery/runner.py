@@ -14,6 +14,7 @@ from ryabko.battery.jobs import Cancel, FilePart, Stream, Summariser, Summary, p
 from ryabko.battery.plan import Plan
 from ryabko.battery.pooling import Pool
 from ryabko.battery.sources import ENDLESS_BYTES, is_generator, is_regular_file, open_input
+from ryabko.errands import helped_by
 from ryabko.io.bits import BitStream
 from ryabko.result import pvalue_from_evidence
 from ryabko.sample import PackedBits
@@ -108,7 +109,8 @@ class Run:
                 return self._wants_more(examination)
 
             try:
-                pour(opened, examination, self._limit(source), go_on)
+                with helped_by(self._threads.get("executor")):
+                    pour(opened, examination, self._limit(source), go_on)
             finally:
                 self.inputs[-1] = opened.summary()
 

@@ -1,5 +1,7 @@
 """The command line. Exit status: 0 not rejected, 1 rejected, 2 bad usage or input, or any other error."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -93,6 +95,9 @@ def main() -> None:
     log.addHandler(_Notes())
     # Our own threads use the cores; idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many lasting objects. Searching them for garbage costs most of a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="ryabko")

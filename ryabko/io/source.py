@@ -11,6 +11,7 @@ import sys
 import zlib
 from typing import Any, BinaryIO, Self
 
+from ryabko.errands import Errand
 from ryabko.errors import InputError, check_integer
 
 SourceLike = str | os.PathLike[str] | BinaryIO
@@ -44,6 +45,7 @@ class Source:
         self._allowance = sys.maxsize if limit is None else limit
         self._ahead = b""
         self._hash = hashlib.sha256()
+        self._hashing: Errand[Any] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -58,7 +60,7 @@ class Source:
 
     @property
     def sha256(self) -> str:
-        return self._hash.hexdigest()
+        return self._settled_hash().hexdigest()
 
     def peek(self, count: int) -> bytes:
         """The next `count` bytes, or fewer at the end, without consuming them."""
@@ -67,13 +69,19 @@ class Source:
             self._ahead += more[: self._fill(more)]
         return self._ahead[:count]
 
-    def readinto(self, buffer: Any) -> int:
-        """Fill a writable buffer, unless the input ends first. Returns the number of bytes stored."""
+    def readinto(self, buffer: Any, *, unchanging: bool = False) -> int:
+        """Fill a writable buffer, unless the input ends first. Returns the number of bytes stored.
+
+        `unchanging` promises that the caller will not write to the buffer, so another thread may hash it.
+        """
         view = memoryview(buffer).cast("B")
         filled = min(len(view), len(self._ahead))
         view[:filled], self._ahead = self._ahead[:filled], self._ahead[filled:]
         filled += self._fill(view[filled:])
-        self._hash.update(view[:filled])
+        if unchanging:
+            self._hashing = Errand(_extended, self._settled_hash(), view[:filled])
+        else:
+            self._settled_hash().update(view[:filled])
         self.bytes_read += filled
         return filled
 
@@ -87,6 +95,11 @@ class Source:
             pieces.append(piece[:filled])
             wanted = wanted - filled if filled == len(piece) else 0
         return b"".join(pieces)
+
+    def _settled_hash(self) -> Any:
+        if self._hashing:
+            self._hash, self._hashing = self._hashing.result(), None
+        return self._hash
 
     def _fill(self, view: memoryview) -> int:
         view = view[: self._allowance]
@@ -119,6 +132,12 @@ class Source:
             raise _text_mode_error(self.name)
         view[: len(data)] = data
         return len(data)
+
+
+def _extended(digest: Any, data: memoryview) -> Any:
+    longer = digest.copy()
+    longer.update(data)
+    return longer
 
 
 def open_source(source: SourceLike, *, byte_range: tuple[int, int] | None = None) -> Source:

@@ -7,11 +7,13 @@ import numpy as np
 from ryabko.codes.base import Saving, log2_mean
 from ryabko.codes.stream.bets import fair_coin_bits, mix
 from ryabko.codes.stream.words import WordCode, bit_planes, plane_name, word_name
+from ryabko.errands import shared_map
 from ryabko.errors import check_integer
 from ryabko.gf2 import linear_complexities, pack_rows, shortest_recurrence
 
 SPARE_WORDS = 256  # read beyond twice the degree, to confirm a recurrence
 MAX_SHARED_WORDS = 2048
+MIN_SPLIT_WORDS = 8192
 
 
 class Linear(WordCode):
@@ -27,7 +29,9 @@ class Linear(WordCode):
     def saving(self, words: np.ndarray, width: int) -> Saving:
         words = words[: 2 * self.max_degree + SPARE_WORDS]
         n, planes = len(words), bit_planes(words, width)
-        degrees = linear_complexities(pack_rows(planes), n)
+        rows = pack_rows(planes)
+        batches = np.array_split(rows, min(width, 16) if n >= MIN_SPLIT_WORDS else 1)
+        degrees = np.concatenate(shared_map(lambda batch: linear_complexities(batch, n), batches))
         bits = n - np.minimum(np.maximum(2 * degrees - 1, 0), 2 * (n - degrees)) - math.log2(n + 1)
         best = int(bits.argmax())
         alone = Saving(log2_mean(bits), _describe(plane_name(best, width), int(degrees[best]), planes[best]))

@@ -93,7 +93,8 @@ class ByteStream(BitStream):
 
     def _read(self, n: int) -> PackedBits:
         data = np.empty(n, np.uint8)
-        data = data[: self._source.readinto(data)]
+        data = data[: self._source.readinto(data, unchanging=True)]
+        data.flags.writeable = False
         total = self.bits_read // 8 + len(data)
         if (len(data) < n or total == self.size) and (spare := total % self._word_bytes):
             note = f"The input ends with {plural(spare, 'byte')}, too few for a word; read as plain bytes."

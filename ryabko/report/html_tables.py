@@ -10,7 +10,7 @@ from ryabko.report.text_tables import named_estimates, subject
 from ryabko.result import Result
 
 MAX_PICTURES = 60
-_DETAILS = ("assumes", "bits_per_sample", "estimates", "window")
+_DETAILS = ("bits_per_sample", "estimates", "window")
 
 
 def render(document: Document) -> list[str]:

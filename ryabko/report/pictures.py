@@ -146,7 +146,7 @@ def series_and_lags(plot: Data, by_lag: Data | None) -> Figure:
     figure = _figure(0.8 + 1.3 * len(series))
     grid = figure.add_gridspec(len(series), 3)
     for row, item in enumerate(series):
-        axes = figure.add_subplot(grid[row, : 2 if by_lag else 3])
+        axes = figure.add_subplot(grid[row, : 2 if by_lag else 3], sharex=figure.axes[0] if row else None)
         axes.plot(_numbers(item["x"]), _numbers(item["y"]), ".-", color=BLUE, linewidth=0.7, markersize=1.5)
         axes.set_title(_label(item["label"]), loc="left")
     axes.set_xlabel(printable(str(plot.get("x_label", ""))))

@@ -33,9 +33,13 @@ class Result:
     applicable: bool = True
     reason: str = ""
     finding: str = ""
-    """What the evidence points to, in words."""
+    """What the evidence points to, in words. Without a rejection that would be noise, so it is empty."""
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict, repr=False, hash=False)
+
+    def __post_init__(self) -> None:
+        if not self.reject:
+            object.__setattr__(self, "finding", "")
 
     @classmethod
     def not_applicable(
@@ -91,7 +95,7 @@ class Result:
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [("Null hypothesis", self.null), ("Verdict", self.verdict)]
-        if self.reject and self.finding:
+        if self.finding:
             rows.append(("Found", self.finding))
         if self.applicable:
             if self.unit == "bits":

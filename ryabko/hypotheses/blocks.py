@@ -21,7 +21,7 @@ class Blocks(NamedTuple):
     """Of each sample."""
     starts: np.ndarray
     permutable: bool
-    """Whether there are enough ways to deal them out for a p-value below alpha."""
+    """Whether there are enough ways to deal them out for a p-value well below alpha."""
 
 
 def cut_blocks(sizes: list[int], reach: float, alpha: float) -> Blocks | None:
@@ -35,7 +35,7 @@ def cut_blocks(sizes: list[int], reach: float, alpha: float) -> Blocks | None:
         counts = [round(size * pieces / shortest) for size in sizes]
         splits = math.lgamma(sum(counts) + 1) - sum(math.lgamma(count + 1) for count in counts)
         splits -= sum(math.lgamma(same + 1) for same in Counter(counts).values())
-        if splits >= math.log(2 / alpha):
+        if splits >= math.log(10 / alpha):
             return Blocks(counts, _starts(sizes, counts), True)
     enough = sum(counts) - len(sizes) >= FEWEST_BLOCKS - 2
     return Blocks(counts, _starts(sizes, counts), False) if enough else None

@@ -83,7 +83,7 @@ def homogeneity_test(
     options.note_gaps(pooled)
     for number, part in enumerate(parts, 1):
         if part.n < MIN_VALUES + order:
-            reason = f"sample {number} has {part.n} values; it takes {MIN_VALUES + order}"
+            reason = f"each sample needs {MIN_VALUES + order} values, and sample {number} has {part.n}"
             return options.not_applicable(reason, pooled.n)
     if pooled.constant:
         return options.not_applicable("the values are constant", pooled.n)

@@ -89,7 +89,7 @@ def independence_test(
     n = parts[0].n
     options.note_gaps(parts[0])
     if n < MIN_VALUES + order:
-        return options.not_applicable(f"{n} complete rows are too few; it takes {MIN_VALUES + order}", n)
+        return options.not_applicable(f"too few complete rows ({n}); it takes {MIN_VALUES + order}", n)
     for number, part in enumerate(parts, 1):
         if part.constant:
             return options.not_applicable(f"series {number} is constant", n)

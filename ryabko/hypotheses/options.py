@@ -74,7 +74,7 @@ class Options:
             method=p.method,
             unit="bits",
             approximate=approximate,
-            finding=finding if p.pvalue <= self.alpha else "",
+            finding=finding,
             notes=(*self.notes, *([f"Assumes {assumes}."] if assumes else [])),
             details=details | {"resamples": p.resamples} | more,
         )

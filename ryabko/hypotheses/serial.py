@@ -85,9 +85,7 @@ def serial_independence_test(
     series = options.differenced(read_series(x))
     options.note_gaps(series)
     if series.n < MIN_VALUES + order:
-        return options.not_applicable(
-            f"{series.n} values are too few; it takes {MIN_VALUES + order}", series.n
-        )
+        return options.not_applicable(f"too few values ({series.n}); it takes {MIN_VALUES + order}", series.n)
     if series.constant:
         return options.not_applicable("the values are constant", series.n)
     if order and series.lengths.max() <= order + 1:

@@ -155,5 +155,5 @@ def _verdict(results: Sequence[dict[str, Any]], pvalue: float, alpha: float) -> 
     size = "p < 1e-300" if pvalue < 1e-300 else f"p {'≈' if approximate else '≤'} {pvalue:.3g}"
     return (
         f"{'Rejected' if rejected else 'Not rejected'} at level {alpha:g} ({size}, corrected for the "
-        f"number of tests): {rejected or ('none' if len(tested) > 1 else 0)} of {count(len(tested), 'test')} rejected."
+        f"number of tests): {rejected} of {count(len(tested), 'test')} rejected."
     )

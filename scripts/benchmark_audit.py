@@ -87,9 +87,16 @@ def throughput(file: Path) -> None:
         together = min(max(pool.map(measure, [alone, alone])) for _ in range(3))
     print(f"Two separate one-core audits at once: {2 * best(alone).wall / together.wall:.2f}x one core")
     for label, options in (("--word 64", ["--word", 64]), ("no --word", [])):
-        one, two = (best([*RYABKO, "suite", file, "--jobs", jobs, *options]) for jobs in (1, 2))
+        # Back to back, because the speed of a shared machine drifts.
+        pairs = [[measure([*RYABKO, "suite", file, "--jobs", n, *options]) for n in (1, 2)] for _ in range(7)]
+        pairs.sort(key=lambda pair: pair[0].wall / pair[1].wall)
+        gains = [one.wall / two.wall for one, two in pairs]
+        one, two = pairs[len(pairs) // 2]
         print(f"2 GiB, {label}, one core: {one}; {peer.cpu / one.cpu:.1f}x ent per CPU second")
         print(f"  two cores: {two}; {peer.cpu / two.cpu:.1f}x ent; {one.wall / two.wall:.2f}x one core")
+        print(
+            f"  that is the median of {len(pairs)} pairs, which range from {gains[0]:.2f} to {gains[-1]:.2f}"
+        )
 
 
 def memory(file: Path) -> None:

@@ -89,9 +89,7 @@ class Result:
 
     def _pvalue_text(self) -> str:
         relation = "≈" if self.approximate else "≤" if self.method == "bound" else "="
-        if self.pvalue < 1e-300:
-            return "p < 1e-300"
-        return f"p {relation} {self.pvalue:.3g}"
+        return pvalue_text(self.pvalue, relation)
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [("Null hypothesis", self.null), ("Verdict", self.verdict)]
@@ -109,6 +107,10 @@ class Result:
 def pvalue_from_evidence(bits: float) -> float:
     """Markov's inequality for the e-value 2^bits."""
     return 1.0 if bits <= 0 else float(2.0**-bits)
+
+
+def pvalue_text(pvalue: float, relation: str) -> str:
+    return "p < 1e-300" if pvalue < 1e-300 else f"p {relation} {pvalue:.3g}"
 
 
 def plain(value: Any) -> Any:

@@ -15,7 +15,7 @@ from ryabko.errors import InputError, check_alpha
 from ryabko.io.table import Column, Table, TableFormat, read_table
 from ryabko.io.table.model import count, listing
 from ryabko.io.table.sentinels import sentinel_warnings
-from ryabko.result import Result, plain
+from ryabko.result import Result, plain, pvalue_text
 
 WARNING = "Warning: "
 
@@ -152,7 +152,7 @@ def _verdict(results: Sequence[dict[str, Any]], pvalue: float, alpha: float) -> 
         return f"Not applicable: none of the {len(results):,} tests could be run."
     rejected = sum(result["reject"] for result in tested)
     approximate = min(tested, key=lambda result: result["adjusted_pvalue"])["approximate"]
-    size = "p < 1e-300" if pvalue < 1e-300 else f"p {'≈' if approximate else '≤'} {pvalue:.3g}"
+    size = pvalue_text(pvalue, "≈" if approximate else "≤")
     return (
         f"{'Rejected' if rejected else 'Not rejected'} at level {alpha:g} ({size}, corrected for the "
         f"number of tests): {rejected} of {count(len(tested), 'test')} rejected."

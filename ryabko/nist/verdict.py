@@ -16,7 +16,7 @@ from scipy import special
 
 from ryabko.nist.rows import STREAM_LEVEL, Row
 from ryabko.nist.runner import NULL
-from ryabko.result import Result
+from ryabko.result import Result, pvalue_text
 
 TAIL_TOLERANCE = 1.1
 """−ln p may be this many times as large as it is for a uniform p."""
@@ -99,7 +99,7 @@ def _finding(check: _Check, streams: int) -> str:
     row = check.row
     stream = int(np.nanargmin(row.refined))
     pvalue = row.pvalues[stream]
-    smallest = f"p = {pvalue:.3g}" if pvalue >= _SMALLEST else "p < 1e-300"
+    smallest = pvalue_text(pvalue, "=")
     if streams == 1:
         return f"the worst row is {row.name}, with {smallest}"
     detail = {

@@ -1,15 +1,20 @@
 """Tests of randomness and of time series by compression: bits saved are evidence."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ryabko._moved import MovedModules
+
 __version__ = "0.1.0"
+
+sys.meta_path.append(MovedModules())
 
 # Loaded on first use, so that `ryabko --help` does not wait for NumPy.
 _HOMES = {
-    "InputError": "errors",
-    "Result": "result",
-    "Segments": "sample",
+    "InputError": "core.errors",
+    "Result": "core.result",
+    "Segments": "core.sample",
     "audit": "battery.api",
     "Monitor": "hypotheses",
     "estimate_order": "hypotheses",
@@ -39,7 +44,9 @@ __all__ = [
 if TYPE_CHECKING:
     from ryabko import codes, gof, nist
     from ryabko.battery.api import audit
-    from ryabko.errors import InputError
+    from ryabko.core.errors import InputError
+    from ryabko.core.result import Result
+    from ryabko.core.sample import Segments
     from ryabko.hypotheses import (
         Monitor,
         estimate_order,
@@ -48,8 +55,6 @@ if TYPE_CHECKING:
         independence_test,
         serial_independence_test,
     )
-    from ryabko.result import Result
-    from ryabko.sample import Segments
 
 
 def __getattr__(name: str) -> Any:

@@ -1,1 +1,1 @@
-"""Audits of bitstreams and logs: suite files, views, the streaming runner, and many streams at once."""
+"""Audits of bitstreams: suite files, views, the streaming runner, and many streams at once."""

@@ -6,16 +6,16 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from ryabko.battery.executors import count_jobs, open_executor
 from ryabko.battery.plan import Plan
 from ryabko.battery.runner import Observer, Run
 from ryabko.battery.sources import ENDLESS_BYTES, as_inputs, is_path
 from ryabko.battery.suites import load_suite
 from ryabko.battery.verdict import conclude
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.result import Result
+from ryabko.core.sizes import parse_size
 from ryabko.io.bits import BitFormat
-from ryabko.result import Result
-from ryabko.sizes import parse_size
+from ryabko.kernels.executors import count_jobs, open_executor
 
 
 def audit(

@@ -11,9 +11,9 @@ from ryabko.battery.examination import PIECE
 from ryabko.battery.jobs import FilePart, Stream
 from ryabko.battery.plan import STREAM_BITS, Plan
 from ryabko.battery.sources import is_regular_file, read_bits
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits
 from ryabko.io.bits import BitStream
-from ryabko.sample import PackedBits
 
 WORD_BYTES = 8  # parts start on the widest word
 MAX_HASHED_BYTES = 2**32  # beyond this, reading all the parts again for one checksum would undo the sharing

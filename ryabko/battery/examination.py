@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ryabko.battery.executors import InlineExecutor
 from ryabko.battery.suites import Probe
 from ryabko.battery.trackers import FIRST_LOOK, PrefixTracker, Tracker, make_tracker
 from ryabko.battery.views import PLAUSIBLE_WIDTHS, View
 from ryabko.codes.base import Saving, log2_sum
 from ryabko.codes.stream.words import word_name
-from ryabko.errands import helped_by
-from ryabko.sample import PackedBits
+from ryabko.core.sample import PackedBits
+from ryabko.kernels.errands import helped_by
+from ryabko.kernels.executors import InlineExecutor
 
 PIECE = 2**21  # bytes; pieces start at fixed places, so results do not depend on threads or on reads
 MIN_BITS = 128  # less is "not applicable"

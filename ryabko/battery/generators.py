@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ryabko.battery.sources import Named
-from ryabko.errors import check_choice, check_integer
+from ryabko.core.errors import check_choice, check_integer
 
 _MASK64 = 2**64 - 1
 

@@ -13,9 +13,9 @@ from ryabko.battery.suites import Probe
 from ryabko.battery.trackers import CountsTracker
 from ryabko.codes.base import Saving
 from ryabko.codes.stream.repeats import Sketch
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits
 from ryabko.io.bits import BitFormat, BitStream, open_bits
-from ryabko.sample import PackedBits
 
 
 class Cancel(threading.Event):

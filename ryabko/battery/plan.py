@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ryabko.battery.suites import Suite
-from ryabko.errors import InputError, check_alpha, check_integer
+from ryabko.core.errors import InputError, check_alpha, check_integer
 from ryabko.io.bits import BitFormat
 
 STREAM_BITS = 10**6

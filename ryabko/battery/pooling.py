@@ -17,7 +17,7 @@ from ryabko.codes.base import Saving, log2_mean, log2_sum, omega
 from ryabko.codes.stream.bets import mix
 from ryabko.codes.stream.repeats import Memory, Repeats
 from ryabko.codes.stream.words import CountingCode
-from ryabko.result import pvalue_from_evidence
+from ryabko.core.result import pvalue_from_evidence
 
 STREAM_LEVEL = 0.01  # of the proportion table, as in NIST's report
 ALL_CODES = "all codes"

@@ -9,15 +9,15 @@ from typing import Any
 
 from ryabko.battery.cutting import Cutter
 from ryabko.battery.examination import Examination, Look
-from ryabko.battery.executors import ordered_map
 from ryabko.battery.jobs import Cancel, FilePart, Stream, Summariser, Summary, pour, run_nist, summarise
 from ryabko.battery.plan import Plan
 from ryabko.battery.pooling import Pool
 from ryabko.battery.sources import ENDLESS_BYTES, is_generator, is_regular_file, open_input
-from ryabko.errands import helped_by
+from ryabko.core.result import pvalue_from_evidence
+from ryabko.core.sample import PackedBits
 from ryabko.io.bits import BitStream
-from ryabko.result import pvalue_from_evidence
-from ryabko.sample import PackedBits
+from ryabko.kernels.errands import helped_by
+from ryabko.kernels.executors import ordered_map
 
 
 class Observer:

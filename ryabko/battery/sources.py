@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits, Segments
 from ryabko.io.bits import BitFormat, BitStream, bits_from_arrays, open_bits
-from ryabko.sample import PackedBits, Segments
 
 ENDLESS_BYTES = 2**24  # taken from a generator, unless the user sets a limit
 _BLOCK_BYTES = 2**16

@@ -13,8 +13,8 @@ from ryabko.codes.base import Code
 from ryabko.codes.registry import get
 from ryabko.codes.stream.repeats import Repeats
 from ryabko.codes.stream.words import CountingCode
-from ryabko.errors import InputError, check_choice
-from ryabko.sizes import format_size, parse_size
+from ryabko.core.errors import InputError, check_choice
+from ryabko.core.sizes import format_size, parse_size
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**20

@@ -12,8 +12,8 @@ from ryabko.battery.suites import Probe, follows_stream
 from ryabko.codes.base import Saving, log2_sum
 from ryabko.codes.stream.repeats import Repeats
 from ryabko.codes.stream.words import CountingCode, WordCode, word_name
-from ryabko.errors import InputError
-from ryabko.sample import PackedBits
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits
 
 FIRST_LOOK = 1024  # bytes
 

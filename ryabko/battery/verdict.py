@@ -6,7 +6,7 @@ from typing import Any
 
 from ryabko.battery.examination import MIN_BITS, Look
 from ryabko.battery.runner import Run
-from ryabko.result import Result, pvalue_from_evidence
+from ryabko.core.result import Result, pvalue_from_evidence
 
 NULL = "the bits are independent and fair"
 MAX_NOTES = 20

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ryabko.codes.stream.words import bit_planes, plane_name
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits, letter_dtype
 from ryabko.io.bits.packing import REVERSED_BYTES
-from ryabko.sample import PackedBits, letter_dtype
 
 PLAUSIBLE_WIDTHS = (8, 16, 32, 64)
 _FIXED_BASES = {"bits": 1, "bytes": 8, "words8": 8, "words16": 16, "words32": 32, "words64": 64}

@@ -71,7 +71,7 @@ def _exit_2_on_error(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _explain(error: Exception) -> str:
-    from ryabko.errors import InputError
+    from ryabko.core.errors import InputError
 
     if isinstance(error, InputError | OSError):
         return f"Error: {error}"

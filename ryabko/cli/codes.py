@@ -4,7 +4,7 @@ import inspect
 import json
 
 from ryabko.cli.common import AsJson
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 
 def command(as_json: AsJson = False) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ryabko.errors import InputError, import_extra
+from ryabko.core.errors import InputError, import_extra
 
 Alpha = Annotated[float, typer.Option(help="Level: the largest chance of a false alarm.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the text report.")]

@@ -8,7 +8,7 @@ import typer
 
 from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html
 from ryabko.cli.tables import Files, option, run_and_report, with_reader_options
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 
 @with_reader_options
@@ -62,7 +62,7 @@ def command(
       ryabko gof data.csv --column x --column y --column z
       ryabko gof draws.txt --family uniform --params 0,1 --test compression
     """
-    from ryabko.battery.logs_fits import Fits
+    from ryabko.logs.fits import Fits
 
     check_html(html, files)
     fits = Fits(

@@ -35,7 +35,7 @@ def command(
       ryabko homogeneity log.csv --split 4
       ryabko homogeneity log.csv --column left --column right
     """
-    from ryabko.battery.logs_plans import Homogeneity
+    from ryabko.logs.plans import Homogeneity
 
     check_html(html, files)
     run_and_report(

@@ -30,7 +30,7 @@ def command(
       ryabko independence log.csv --column temperature --column humidity
       ryabko independence log.csv --column 2 --column 5 --diff --json
     """
-    from ryabko.battery.logs_plans import Independence
+    from ryabko.logs.plans import Independence
 
     check_html(html, files)
     run_and_report(

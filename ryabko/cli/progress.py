@@ -11,9 +11,9 @@ from ryabko.battery.plan import STREAM_BITS, Plan
 from ryabko.battery.runner import Observer
 from ryabko.battery.sources import is_regular_file
 from ryabko.cli.common import note
+from ryabko.core.sizes import format_bits
 from ryabko.io.bits import BitStream
 from ryabko.report.text_suite import format_evidence
-from ryabko.sizes import format_bits
 
 
 class _Lines(Observer):

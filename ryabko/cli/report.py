@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ryabko.cli.common import Html, check_html, finish
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 MAX_BYTES = 2**29
 
@@ -22,9 +22,9 @@ def command(
       ryabko report result.json
       ryabko report result.json --html report.html
     """
+    from ryabko.core.sizes import format_size
     from ryabko.io.source import open_source
     from ryabko.report.document import from_json
-    from ryabko.sizes import format_size
 
     check_html(html, [file])
     with open_source(file) as source:

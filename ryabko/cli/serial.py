@@ -32,7 +32,7 @@ def command(
       ryabko serial log.csv --column temperature --missing -200 --diff
       ryabko serial day*.csv.gz --html report.html
     """
-    from ryabko.battery.logs_plans import Serial
+    from ryabko.logs.plans import Serial
 
     check_html(html, files)
     run_and_report(

@@ -16,7 +16,7 @@ from ryabko.cli.common import (
     finish,
     write_whole,
 )
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 _FORMATS = "raw, ascii, hex, base64, samples, decimal, npy, dieharder, float, float32 or float64."
 _GENERATORS = "python, mt19937, pcg64, philox, sfc64, urandom, randu, java or xorshift128+."
@@ -70,14 +70,14 @@ def command(
       ryabko suite capture.bin --suite nist --final-report finalAnalysisReport.txt
       ryabko suite boot1.bin boot2.bin boot3.bin --html restarts.html
     """
-    from ryabko.battery.executors import open_executor
     from ryabko.battery.plan import Plan
     from ryabko.battery.runner import Run
     from ryabko.battery.suites import load_suite
     from ryabko.battery.verdict import conclude
     from ryabko.cli.progress import watch
+    from ryabko.core.sizes import parse_size
     from ryabko.io.bits import BitFormat
-    from ryabko.sizes import parse_size
+    from ryabko.kernels.executors import open_executor
 
     read = [*(files or []), suite]
     check_html(html, read)

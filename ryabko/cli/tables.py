@@ -10,7 +10,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ryabko.cli.common import finish, note
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 Command = Callable[..., None]
 
@@ -81,7 +81,7 @@ def _settings(
     seasonal_diff: Annotated[int | None, option("PERIOD", "Test the changes over PERIOD rows.")] = None,
     seed: Annotated[int, option("N", "Seed for the resampling.")] = 0,
 ) -> Any:
-    from ryabko.battery.logs_plans import Settings
+    from ryabko.logs.plans import Settings
 
     return Settings(order, code, calibration, int(diff), seasonal_diff, seed)
 
@@ -130,10 +130,10 @@ def run_and_report(
     as_json: bool,
     html: Path | None,
 ) -> NoReturn:
-    """Each group of files is one job for `planner` (see `ryabko.battery.logs.Planner`)."""
-    from ryabko.battery.executors import open_executor
-    from ryabko.battery.logs import WARNING, examine_logs
-    from ryabko.errors import check_alpha
+    """Each group of files is one job for `planner` (see `ryabko.logs.runner.Planner`)."""
+    from ryabko.core.errors import check_alpha
+    from ryabko.kernels.executors import open_executor
+    from ryabko.logs.runner import WARNING, examine_logs
     from ryabko.report.document import make_document
 
     check_alpha(alpha)

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ryabko.codes.base import BaseCode
-from ryabko.errors import InputError, check_integer, import_extra
-from ryabko.sample import PackedBits, as_letters
+from ryabko.core.errors import InputError, check_integer, import_extra
+from ryabko.core.sample import PackedBits, as_letters
 
 
 def pack_letters(letters: Any, alphabet_size: int) -> bytes:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ryabko.codes.base import BaseCode, log2_mean
 from ryabko.codes.stream.bets import coin_bits, dirichlet_bits
-from ryabko.jit import kernel
-from ryabko.sample import as_letters
+from ryabko.core.sample import as_letters
+from ryabko.kernels.jit import kernel
 
 MAX_LETTERS = 2**20
 

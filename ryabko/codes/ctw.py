@@ -8,8 +8,8 @@ from scipy.special import gammaln
 
 from ryabko.codes.base import LOG2_E, BaseCode
 from ryabko.codes.markov import Krichevsky, countable
-from ryabko.counting import dense_tables, densest_order
-from ryabko.errors import check_integer
+from ryabko.core.errors import check_integer
+from ryabko.kernels.counting import dense_tables, densest_order
 
 
 class Ctw(BaseCode):

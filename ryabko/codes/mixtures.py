@@ -7,7 +7,7 @@ import numpy as np
 
 from ryabko.codes.base import BaseCode, Code, log2_sum, omega
 from ryabko.codes.registry import resolve
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 
 class _Weighted(BaseCode):

@@ -8,7 +8,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from ryabko.codes.base import Code
-from ryabko.errors import InputError, check_choice
+from ryabko.core.errors import InputError, check_choice
 
 GROUP = "ryabko.codes"
 

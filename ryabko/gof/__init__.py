@@ -1,26 +1,26 @@
 """Entropy estimators and goodness-of-fit tests for continuous data. Entropies are in nats."""
 
-from ryabko.gof.closed_forms import normal_entropy, student_entropy, student_log_density_variance
-from ryabko.gof.divergences import (
+from ryabko.gof.cadirci_singull.knn_tests import knn_normality_test, knn_student_test
+from ryabko.gof.estimators.closed_forms import normal_entropy, student_entropy, student_log_density_variance
+from ryabko.gof.estimators.divergences import (
     bregman_distance,
     cross_entropy,
     jensen_difference,
     kl_divergence,
     mutual_information,
 )
-from ryabko.gof.knn import (
+from ryabko.gof.estimators.knn import (
     knn_entropy,
     log_density_variance,
     renyi_entropy,
     sharma_mittal_entropy,
     tsallis_entropy,
 )
-from ryabko.gof.knn_tests import knn_normality_test, knn_student_test
-from ryabko.gof.maxent import maxent_density
-from ryabko.gof.maxent_tests import maxent_normality_test, maxent_test
-from ryabko.gof.normality import normality_test
-from ryabko.gof.spacings import vasicek_entropy, vasicek_window
-from ryabko.gof.vasicek_song import vasicek_song_test
+from ryabko.gof.estimators.spacings import vasicek_entropy, vasicek_window
+from ryabko.gof.lequesne_regnault.vasicek_song import vasicek_song_test
+from ryabko.gof.omnibus.normality import normality_test
+from ryabko.gof.stengos_wu.density import maxent_density
+from ryabko.gof.stengos_wu.maxent_tests import maxent_normality_test, maxent_test
 
 __all__ = [
     "bregman_distance",

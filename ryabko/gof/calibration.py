@@ -6,9 +6,9 @@ from math import prod
 
 import numpy as np
 
-from ryabko.errors import InputError, check_choice, check_integer
-from ryabko.montecarlo import make_rng, monte_carlo_pvalue, resamples_for
-from ryabko.result import Result
+from ryabko.core.errors import InputError, check_choice, check_integer
+from ryabko.core.montecarlo import make_rng, monte_carlo_pvalue, resamples_for
+from ryabko.core.result import Result
 
 CALIBRATIONS = ("auto", "asymptotic", "monte_carlo")
 ALWAYS_SIMULATED = 1_000

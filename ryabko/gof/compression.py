@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ryabko.errors import check_alpha
+from ryabko.core.errors import check_alpha
+from ryabko.core.montecarlo import Rng, make_rng, monte_carlo_pvalue
+from ryabko.core.result import Result
 from ryabko.gof import calibration as calibrate
-from ryabko.gof.families import Family, Params, check_support, resolve
 from ryabko.gof.inputs import as_values, check_varies
+from ryabko.gof.laws.families import Family, Params, check_support, resolve
+from ryabko.gof.lequesne_regnault.vasicek_song import FEWEST_VALUES
 from ryabko.gof.rounding import Resolution, find_rounding, rounding_note, too_coarse, unround
-from ryabko.gof.vasicek_song import FEWEST_VALUES
-from ryabko.montecarlo import Rng, make_rng, monte_carlo_pvalue
-from ryabko.result import Result
 
 TITLE = "Compression identity test"
 

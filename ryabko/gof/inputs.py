@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 LARGEST_VALUE = 1e300
 # Below this ratio of singular values, a direction of the standardised data is rounding error.

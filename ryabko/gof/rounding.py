@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ryabko.errors import InputError
-from ryabko.gof.families import Family, Params, check_support
+from ryabko.core.errors import InputError
 from ryabko.gof.inputs import centre_and_scale, check_real, whiten
+from ryabko.gof.laws.families import Family, Params, check_support
 
 Resolution = float | str | None
 

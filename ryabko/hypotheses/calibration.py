@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ryabko.codes.ranks.bets import Ledger
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.montecarlo import monte_carlo_pvalue, resamples_for
+from ryabko.core.result import pvalue_from_evidence
 from ryabko.hypotheses.options import Calibrated, Options
-from ryabko.montecarlo import monte_carlo_pvalue, resamples_for
-from ryabko.result import pvalue_from_evidence
 
 Draw = Callable[[int], np.ndarray]
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ryabko.codes.ranks.bets import depths
-from ryabko.errors import InputError
-from ryabko.sample import PackedBits, Segments
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits, Segments
 
 MAX_COLUMNS = 16
 _ADVICE = "Pass a sequence of numbers or labels, a table with a row for each time, or Segments of them."

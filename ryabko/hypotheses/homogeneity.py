@@ -7,7 +7,9 @@ import numpy as np
 from ryabko.codes.base import Code
 from ryabko.codes.ranks.bets import Ledger
 from ryabko.codes.ranks.samples import RankSamples
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.montecarlo import Rng
+from ryabko.core.result import Result
 from ryabko.hypotheses.blocks import compare_block_means, cut_blocks
 from ryabko.hypotheses.calibration import (
     ANY_CODE,
@@ -27,8 +29,6 @@ from ryabko.hypotheses.partitions import LETTERS, Level, joint, levels
 from ryabko.hypotheses.rearranging import block_permutations, permutations
 from ryabko.hypotheses.serial import markov_code
 from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
-from ryabko.montecarlo import Rng
-from ryabko.result import Result
 
 MIN_VALUES = 2
 MAX_SAMPLES = 10_000

@@ -9,7 +9,9 @@ import numpy as np
 
 from ryabko.codes.base import LOG2_E, Code
 from ryabko.codes.mixtures import Mix
-from ryabko.errors import InputError, check_alpha
+from ryabko.core.errors import InputError, check_alpha
+from ryabko.core.result import Result
+from ryabko.core.sample import PackedBits, Segments
 from ryabko.hypotheses.calibration import by_bound
 from ryabko.hypotheses.data import Series, is_numeric, read_series
 from ryabko.hypotheses.lengths import best_level, code_length
@@ -26,8 +28,6 @@ from ryabko.hypotheses.partitions import (
     weighted,
 )
 from ryabko.hypotheses.serial import markov_code
-from ryabko.result import Result
-from ryabko.sample import PackedBits, Segments
 
 MAX_ARCHIVED = 2**20
 _IMPOSSIBLE = "a value that the null hypothesis rules out"

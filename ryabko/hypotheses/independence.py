@@ -10,8 +10,9 @@ import numpy as np
 from ryabko.codes.base import Code
 from ryabko.codes.ranks.bets import Ledger, Ranked
 from ryabko.codes.ranks.pairs import RankPairs
-from ryabko.counting import relabel, sum_xlogx
-from ryabko.errors import InputError, check_choice
+from ryabko.core.errors import InputError, check_choice
+from ryabko.core.montecarlo import Rng
+from ryabko.core.result import Result
 from ryabko.hypotheses.calibration import (
     ANY_CODE,
     COMPILED,
@@ -29,8 +30,7 @@ from ryabko.hypotheses.rearranging import MarkovShuffle, permutations, shifts
 from ryabko.hypotheses.serial import markov_code
 from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
 from ryabko.hypotheses.whitening import whiten
-from ryabko.montecarlo import Rng
-from ryabko.result import Result
+from ryabko.kernels.counting import relabel, sum_xlogx
 
 MIN_VALUES = 5
 MIN_SHIFTED = 16

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import gammaln
 
 from ryabko.codes.base import LOG2_E, Code
-from ryabko.counting import empirical_length, relabel
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sample import Segments, letter_dtype
 from ryabko.hypotheses.data import Series
 from ryabko.hypotheses.options import Calibrated, Options
 from ryabko.hypotheses.partitions import LETTERS, Cells, Level
-from ryabko.sample import Segments, letter_dtype
+from ryabko.kernels.counting import empirical_length, relabel
 
 
 def code_length(code: Code, sequences: Sequence[Any], alphabet_size: int) -> float:

@@ -8,12 +8,12 @@ from scipy.special import ndtri
 
 from ryabko.codes.base import LOG2_E
 from ryabko.codes.ranks.bets import bet_bits, log2_rows
-from ryabko.errors import InputError, check_alpha
+from ryabko.core.errors import InputError, check_alpha
+from ryabko.core.montecarlo import Rng, make_rng
+from ryabko.core.result import Result, pvalue_from_evidence
 from ryabko.hypotheses.calibration import by_bound
 from ryabko.hypotheses.data import is_numeric, read_series
 from ryabko.hypotheses.options import Evidence, Options
-from ryabko.montecarlo import Rng, make_rng
-from ryabko.result import Result, pvalue_from_evidence
 
 PIECE = 256
 MAX_REMEMBERED = 2**17

@@ -7,10 +7,10 @@ import numpy as np
 
 from ryabko.codes.base import Code
 from ryabko.codes.registry import resolve
-from ryabko.errors import check_alpha, check_choice, check_integer
+from ryabko.core.errors import check_alpha, check_choice, check_integer
+from ryabko.core.montecarlo import Rng, make_rng
+from ryabko.core.result import Result
 from ryabko.hypotheses.data import Series, difference
-from ryabko.montecarlo import Rng, make_rng
-from ryabko.result import Result
 
 CALIBRATIONS = ("auto", "bound", "permutation", "shift")
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ryabko.codes.base import omega
 from ryabko.codes.ranks.bets import Ranked
-from ryabko.errors import InputError, check_choice
+from ryabko.core.errors import InputError, check_choice
+from ryabko.core.sample import letter_dtype
 from ryabko.hypotheses.data import is_numeric
-from ryabko.sample import letter_dtype
 
 LETTERS = "each value a letter"
 FEW_VALUES = 16

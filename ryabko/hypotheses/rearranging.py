@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ryabko.counting import relabel
-from ryabko.jit import kernel
+from ryabko.kernels.counting import relabel
+from ryabko.kernels.jit import kernel
 
 SHIFTED_BLOCKS = 8
 

@@ -11,8 +11,10 @@ from ryabko.codes.markov import R
 from ryabko.codes.mixtures import Mix
 from ryabko.codes.ranks.bets import Ledger, Ranked
 from ryabko.codes.ranks.serial import RankSerial
-from ryabko.counting import Letters, counts_by_order, densest_order, empirical_length, sum_xlogx
-from ryabko.errors import InputError, check_alpha
+from ryabko.core.errors import InputError, check_alpha
+from ryabko.core.montecarlo import Rng
+from ryabko.core.result import Result
+from ryabko.core.sample import PackedBits
 from ryabko.hypotheses.calibration import ANY_CODE, COMPILED, by_bound, calibrate_exactly
 from ryabko.hypotheses.data import Series, read_series
 from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
@@ -20,9 +22,7 @@ from ryabko.hypotheses.options import Evidence, Options, check_code, check_optio
 from ryabko.hypotheses.partitions import LETTERS, Level, as_cells, is_discrete, joint, levels
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations
 from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
-from ryabko.montecarlo import Rng
-from ryabko.result import Result
-from ryabko.sample import PackedBits
+from ryabko.kernels.counting import Letters, counts_by_order, densest_order, empirical_length, sum_xlogx
 
 MIN_VALUES = 8
 MAX_DESCRIBED = 2**20

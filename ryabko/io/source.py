@@ -11,8 +11,8 @@ import sys
 import zlib
 from typing import Any, BinaryIO, Self
 
-from ryabko.errands import Errand
-from ryabko.errors import InputError, check_integer
+from ryabko.core.errors import InputError, check_integer
+from ryabko.kernels.errands import Errand
 
 SourceLike = str | os.PathLike[str] | BinaryIO
 

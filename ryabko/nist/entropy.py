@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ryabko.counting import dense_counts
-from ryabko.jit import kernel
+from ryabko.core.sample import PackedBits
+from ryabko.kernels.counting import dense_counts
+from ryabko.kernels.jit import kernel
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import Need, Outcome, binomial_deviance, chi_square_pvalue, need_bits, normal_pvalue
 from ryabko.nist.stream import Stream
-from ryabko.sample import PackedBits
 
 # Word length: mean and variance of log2 of the distance to a word's last occurrence (section 2.9.4).
 UNIVERSAL_MOMENTS = {

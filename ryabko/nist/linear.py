@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ryabko.gf2 import linear_complexities, pack_rows
-from ryabko.jit import kernel
+from ryabko.kernels.gf2 import linear_complexities, pack_rows
+from ryabko.kernels.jit import kernel
 from ryabko.nist import probabilities
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import Need, Outcome, blocks_for, class_outcome, need_bits

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ryabko.errors import InputError, check_integer
+from ryabko.core.errors import InputError, check_integer
 from ryabko.nist.probabilities import LONGEST_RUN_CLASSES, overlapping_probabilities, rank_probabilities
 from ryabko.nist.stream import MAX_BITS
 

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ryabko.counting import dense_counts
-from ryabko.jit import kernel
+from ryabko.core.sample import PackedBits
+from ryabko.kernels.counting import dense_counts
+from ryabko.kernels.jit import kernel
 from ryabko.nist import probabilities
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import (
@@ -18,7 +19,6 @@ from ryabko.nist.outcome import (
     need_bits,
 )
 from ryabko.nist.stream import Stream
-from ryabko.sample import PackedBits
 
 _MAX_TEMPLATES = 148
 _LONGEST_RUN_MINIMUM = {8: 128, 128: 6272, 10_000: 750_000}  # block length: stream length

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ryabko.errors import InputError, check_alpha, check_choice
+from ryabko.core.errors import InputError, check_alpha, check_choice
+from ryabko.core.result import Result
 from ryabko.nist import entropy, linear, patterns, spectrum, walks
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import Need, Outcome
 from ryabko.nist.stream import Stream
-from ryabko.result import Result
 
 NULL = "the bits are independent and fair"
 

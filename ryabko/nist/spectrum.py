@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from ryabko.jit import kernel
+from ryabko.kernels.jit import kernel
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import Need, Outcome, binomial_deviance, chi_square_pvalue, need_bits, normal_pvalue
 from ryabko.nist.stream import Stream

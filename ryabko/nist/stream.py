@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ryabko.errors import InputError
-from ryabko.jit import kernel
-from ryabko.sample import PackedBits
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits
+from ryabko.kernels.jit import kernel
 
 MAX_BITS = 2**27  # the Fourier transform takes 16 bytes a bit, and more at lengths without small factors
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ryabko.errors import InputError, check_alpha
+from ryabko.core.errors import InputError, check_alpha
+from ryabko.core.result import Result
 from ryabko.nist.rows import Row, final_report
 from ryabko.nist.runner import Results, row_labels
 from ryabko.nist.verdict import overall_verdict
-from ryabko.result import Result
 
 _ADVICE = "summarize takes the results of nist.run, one a stream, as in summarize(map(nist.run, streams))"
 

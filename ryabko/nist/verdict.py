@@ -2,8 +2,8 @@
 
 The standard's p-values are too rough for this: some are 100,000 times too small in the far tail, and
 others slightly off throughout, which many streams add up to a rejection. So each row is judged on its
-refined p-values, and those are trusted only to within three tolerances. `scripts/nist_size.py` measures
-them against sound data.
+refined p-values, and those are trusted only to within three tolerances.
+`scripts/studies/nist_size.py` measures them against sound data.
 """
 
 import math
@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ryabko.core.result import Result, pvalue_text
 from ryabko.nist.rows import STREAM_LEVEL, Row
 from ryabko.nist.runner import NULL
-from ryabko.result import Result, pvalue_text
 
 TAIL_TOLERANCE = 1.1
 """−ln p may be this many times as large as it is for a uniform p."""

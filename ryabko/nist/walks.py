@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ryabko.jit import kernel
+from ryabko.kernels.jit import kernel
 from ryabko.nist.options import Options
 from ryabko.nist.outcome import Need, Outcome, chi_square_pvalue, class_outcome, need_bits, normal_pvalue
 from ryabko.nist.probabilities import TOP_CLASS, excursion_probabilities

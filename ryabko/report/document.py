@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ryabko import __version__
-from ryabko.errors import InputError
-from ryabko.result import plain
+from ryabko.core.errors import InputError
+from ryabko.core.result import plain
 
 SCHEMA_VERSION = 1
 COMMANDS = ("suite", "serial", "independence", "homogeneity", "gof")

@@ -3,11 +3,11 @@
 import math
 from dataclasses import fields
 
+from ryabko.core.result import Result
 from ryabko.report import pictures
 from ryabko.report.document import Document
 from ryabko.report.markup import element, facts, figure, section, table
 from ryabko.report.text_tables import named_estimates, subject
-from ryabko.result import Result
 
 MAX_PICTURES = 60
 _DETAILS = ("bits_per_sample", "estimates", "window")

@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from ryabko.core.sizes import format_size
 from ryabko.report.text import printable
-from ryabko.sizes import format_size
 
 Arguments = ParamSpec("Arguments")
 Data = Mapping[str, Any]

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from ryabko.core.sizes import format_bits
 from ryabko.report.document import Document
 from ryabko.report.text import columns
-from ryabko.sizes import format_bits
 
 WIDTH = 100
 MAX_LISTED = 10

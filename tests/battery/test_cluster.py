@@ -70,7 +70,7 @@ def test_a_worker_killed_midway_changes_nothing(client, capture):
 
 
 def test_an_unreachable_scheduler_is_explained(cli, capture, monkeypatch):
-    monkeypatch.setattr("ryabko.battery.executors.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("ryabko.kernels.executors.CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:  # bound but not listening, so that nothing else can be there
         ours.bind(("127.0.0.1", 0))
         done = cli("suite", capture, "--shards", 2, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")

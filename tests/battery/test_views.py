@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ryabko import InputError
 from ryabko.battery.views import View, expand
-from ryabko.sample import PackedBits
+from ryabko.core.sample import PackedBits
 
 
 def apply(text, data, word=None):

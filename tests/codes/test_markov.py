@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ryabko import Segments, codes
-from ryabko.sample import PackedBits
+from ryabko.core.sample import PackedBits
 
 samples = st.integers(2, 4).flatmap(
     lambda size: st.tuples(

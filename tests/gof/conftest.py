@@ -13,7 +13,7 @@ def rng():
 @pytest.fixture
 def script(monkeypatch):
     """Import a module of scripts/, to run a small version of its study."""
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "scripts")
+    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "scripts" / "studies")
     return import_module
 
 

@@ -23,7 +23,7 @@ PAPER = {"code": "R", "calibration": "bound"}
 
 @pytest.fixture(scope="module")
 def tables():
-    return runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "reproduce_tables.py"))
+    return runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "studies" / "reproduce_tables.py"))
 
 
 def test_identity_against_equation_11(sim):

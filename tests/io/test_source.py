@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.source import detect_encoding, open_source
 
 DATA = np.random.default_rng(0).bytes(3000)

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
-from ryabko import counting, gf2, nist
-from ryabko.errors import InputError
+from ryabko import nist
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits
+from ryabko.kernels import counting, gf2
 from ryabko.nist import entropy, linear, patterns, spectrum, stream, walks
-from ryabko.sample import PackedBits
 
 BITS = np.random.default_rng(1).integers(0, 2, 10**6, np.uint8)  # has enough cycles for all 15 tests
 SHORT = BITS[:110_000]

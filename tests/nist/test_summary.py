@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from ryabko import nist
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.nist.rows import Row, final_report, pass_range
 
 

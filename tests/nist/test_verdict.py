@@ -1,4 +1,4 @@
-"""Size and power of the overall verdict. scripts/nist_size.py makes the same checks at a larger scale."""
+"""Size and power of the overall verdict. scripts/studies/nist_size.py checks the same at a larger scale."""
 
 import math
 from itertools import combinations

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ryabko.jit import kernel, summing_kernel
+from ryabko.kernels.jit import kernel, summing_kernel
 
 TILE = 2048  # values that stay in cache while every lag passes over them
 

@@ -10,7 +10,7 @@ from ryabko.codes.base import BaseCode
 from ryabko.codes.markov import Krichevsky
 from ryabko.codes.ranks.bets import Ledger, Ranked, bet_bits, depths
 from ryabko.codes.ranks.kernels import stretch_sums, surprises
-from ryabko.sample import Segments, as_letters
+from ryabko.core.sample import Segments, as_letters
 
 WIDTH = 8.0  # prior variance of an effect, in squared standard errors
 

@@ -10,8 +10,8 @@ from ryabko.codes.base import LOG2_E, BaseCode
 from ryabko.codes.markov import Krichevsky
 from ryabko.codes.ranks.bets import Ledger, Ranked, bet_bits, depths
 from ryabko.codes.ranks.kernels import averaged_sums, lagged_sums, surprises
-from ryabko.errors import check_integer
-from ryabko.sample import Segments, as_letters
+from ryabko.core.errors import check_integer
+from ryabko.core.sample import Segments, as_letters
 
 WIDTH = 10.0  # prior variance of an effect, in squared standard errors
 EPOCHS = 32

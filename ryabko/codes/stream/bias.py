@@ -7,7 +7,7 @@ import numpy as np
 from ryabko.codes.base import Saving, log2_mean
 from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
 from ryabko.codes.stream.words import CountingCode, frozen, word_name
-from ryabko.jit import kernel
+from ryabko.kernels.jit import kernel
 
 LANES = 64
 

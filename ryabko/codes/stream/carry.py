@@ -8,7 +8,7 @@ import numpy as np
 from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import best_or_nothing, near_zero_bits
 from ryabko.codes.stream.words import WordCode, left_aligned, word_name
-from ryabko.errors import check_integer
+from ryabko.core.errors import check_integer
 
 STARTS = 2
 CONFIRMATIONS = 5

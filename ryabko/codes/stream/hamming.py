@@ -8,7 +8,7 @@ import numpy as np
 from ryabko.codes.base import Saving, log2_mean, log2_sum
 from ryabko.codes.stream.bets import dirichlet_bits, drift_bits, mix
 from ryabko.codes.stream.words import CountingCode, frozen, word_name
-from ryabko.jit import kernel, popcount
+from ryabko.kernels.jit import kernel, popcount
 
 LAGS = 6
 CONTEXTS = 4**LAGS

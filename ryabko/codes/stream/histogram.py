@@ -5,7 +5,7 @@ import numpy as np
 from ryabko.codes.base import Saving, log2_mean
 from ryabko.codes.stream.bets import best_or_nothing, coin_bits, dirichlet_bits, mix
 from ryabko.codes.stream.words import CountingCode, frozen, word_name
-from ryabko.jit import kernel
+from ryabko.kernels.jit import kernel
 
 MAX_WIDTH = 16
 PIECE = 2**31

@@ -9,7 +9,7 @@ from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import mix, near_zero_bits
 from ryabko.codes.stream.lll import reduce_lattice
 from ryabko.codes.stream.words import WordCode, left_aligned, word_name
-from ryabko.errors import check_integer
+from ryabko.core.errors import check_integer
 
 PRECISION = 16  # top bits that the search sees
 RELATIONS = 2  # kept from each search

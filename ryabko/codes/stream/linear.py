@@ -7,9 +7,9 @@ import numpy as np
 from ryabko.codes.base import Saving, log2_mean
 from ryabko.codes.stream.bets import fair_coin_bits, mix
 from ryabko.codes.stream.words import WordCode, bit_planes, plane_name, word_name
-from ryabko.errands import shared_map
-from ryabko.errors import check_integer
-from ryabko.gf2 import linear_complexities, pack_rows, shortest_recurrence
+from ryabko.core.errors import check_integer
+from ryabko.kernels.errands import shared_map
+from ryabko.kernels.gf2 import linear_complexities, pack_rows, shortest_recurrence
 
 SPARE_WORDS = 256  # read beyond twice the degree, to confirm a recurrence
 MAX_SHARED_WORDS = 2048

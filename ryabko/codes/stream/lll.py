@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ryabko.jit import kernel
+from ryabko.kernels.jit import kernel
 
 MAX_SWAPS = 3_000_000
 

@@ -6,8 +6,8 @@ from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
 from ryabko.codes.stream.bias import ones_by_position, position_saving
 from ryabko.codes.stream.words import CountingCode, frozen
-from ryabko.errors import check_integer
-from ryabko.jit import kernel, popcount, swap_bytes
+from ryabko.core.errors import check_integer
+from ryabko.kernels.jit import kernel, popcount, swap_bytes
 
 FURTHER_LAGS = (2, 3, 4, 5, 6, 7, 8, 16, 32, 64)
 BLOCK = 2**15  # words, so that the changes stay in the cache

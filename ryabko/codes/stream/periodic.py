@@ -7,8 +7,8 @@ import numpy as np
 from ryabko.codes.base import Saving, log2_mean
 from ryabko.codes.stream.bets import best_or_nothing, coin_bits, mean_over_priors
 from ryabko.codes.stream.words import WordCode, frozen, word_name
-from ryabko.errors import check_integer
-from ryabko.jit import kernel
+from ryabko.core.errors import check_integer
+from ryabko.kernels.jit import kernel
 
 SCREEN_ROWS = 18
 AMPLE_ROWS = 128

@@ -7,8 +7,8 @@ import numpy as np
 from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import best_or_nothing
 from ryabko.codes.stream.words import WordCode, bit_planes, frozen
-from ryabko.errors import InputError, check_integer
-from ryabko.jit import kernel, prefetch, trailing_zeros
+from ryabko.core.errors import InputError, check_integer
+from ryabko.kernels.jit import kernel, prefetch, trailing_zeros
 
 MATCH_BYTES = 24
 GRID_WORDS = 128  # an anchor every KiB whatever the data, for short cycles that lack the marker

@@ -8,7 +8,7 @@ from ryabko.codes.base import LOG2_E, Saving
 from ryabko.codes.stream.bets import best_or_nothing, fair_coin_bits, mix
 from ryabko.codes.stream.periodic import phase_saving
 from ryabko.codes.stream.words import WordCode, bit_planes, plane_name, word_name
-from ryabko.jit import kernel
+from ryabko.kernels.jit import kernel
 
 TONE_SPREAD = 64  # prior variance of a tone's amplitude, in units of the noise
 MIN_CYCLES = 256

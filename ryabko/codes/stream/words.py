@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ryabko.codes.base import BaseCode, Saving
-from ryabko.sample import as_letters
+from ryabko.core.sample import as_letters
 
 
 class WordCode(BaseCode):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits.binary import open_array, read_blocks
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.stream import BitStream

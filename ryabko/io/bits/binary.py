@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sample import PackedBits
 from ryabko.io.bits.numbers import Batch, Numbers, decode_floats, decode_integers
 from ryabko.io.bits.options import BitFormat, container_bits
 from ryabko.io.bits.packing import describe_words, pack_bits, pack_bytes, whole_items
 from ryabko.io.bits.stream import BLOCK, BitStream, ByteStream, DecodedStream, Decoder
 from ryabko.io.source import Source
-from ryabko.sample import PackedBits
 
 GLANCE = 4096  # bytes that tell raw data from the rest, so that a slow device is not kept waiting
 _BINARY_EVIDENCE = 64  # bits: fair bytes pass for samples or floats once in 2^64 inputs

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits.digits import BASE64_DIGITS, HEX_DIGITS, plain_binary, plain_hex
 from ryabko.io.bits.lines import WHITESPACE, Text
 from ryabko.io.bits.tokens import DECIMAL_DIGITS, DIEHARDER_FIELD, FLOAT_DIGITS, has_decimal_commas

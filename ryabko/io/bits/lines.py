@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits.binary import read_blocks
 from ryabko.io.bits.stream import BLOCK
 from ryabko.io.source import Source, detect_encoding

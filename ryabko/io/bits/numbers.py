@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits.options import WORDS, BitFormat
 from ryabko.io.bits.packing import describe_order, note_high_bits, pack_samples, plural
 from ryabko.io.bits.stream import Decoder

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits import binary, digits, tokens
 from ryabko.io.bits.arrays import NPY_MAGIC, ArrayFile, open_npy
 from ryabko.io.bits.detection import is_text, may_be_stuck, text_format

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from numbers import Integral
 
-from ryabko.errors import InputError, check_choice, check_integer
+from ryabko.core.errors import InputError, check_choice, check_integer
 
 FORMATS = (
     "raw",

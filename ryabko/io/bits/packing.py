@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ryabko.core.sample import PackedBits
 from ryabko.io.bits.options import WORDS, BitFormat, container_bits
-from ryabko.sample import PackedBits
 
 REVERSED_BYTES = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
 

@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ryabko.errors import InputError, check_integer
+from ryabko.core.errors import InputError, check_integer
+from ryabko.core.sample import PackedBits
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.packing import REVERSED_BYTES, describe_words, plural
 from ryabko.io.source import Source
-from ryabko.sample import PackedBits
 
 # Decoders read blocks of one size, so that neither their choices nor the checksum depend on the caller.
 BLOCK = 1 << 16

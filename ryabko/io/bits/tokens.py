@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits.digits import (
     HEX_DIGITS,
     decode_ascii_bits,

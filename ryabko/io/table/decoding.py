@@ -9,11 +9,11 @@ import re
 import zlib
 from typing import Any
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
+from ryabko.core.sizes import format_size
 from ryabko.io.source import Source, detect_encoding
 from ryabko.io.table.model import Findings
 from ryabko.io.table.options import MAX_BYTES, MAX_LINE_BYTES
-from ryabko.sizes import format_size
 
 HEAD_BYTES = MAX_LINE_BYTES + 8
 

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.table.decoding import long_line
 from ryabko.io.table.layout import HEAD_ROWS, Layout, Row, find_layout, no_data
 from ryabko.io.table.model import Findings, Grid, count

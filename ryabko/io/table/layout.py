@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.table.model import Findings, count
 from ryabko.io.table.options import WHITESPACE, TableFormat, check_shape
 from ryabko.io.table.separators import JUDGED_ROWS, split_line

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 
 Kind = Literal["number", "text", "time", "counter", "empty"]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.source import Source, SourceLike, open_source
 from ryabko.io.table import decoding, typed
 from ryabko.io.table.delimited import read_delimited

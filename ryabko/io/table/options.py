@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ryabko.errors import InputError, check_choice, check_integer
+from ryabko.core.errors import InputError, check_choice, check_integer
 
 FORMATS = ("auto", "text", "jsonl", "parquet", "npy", "xlsx")
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.table.layout import Layout, compare, no_data
 from ryabko.io.table.model import Findings, Grid, count, quoted
 from ryabko.io.table.options import WHITESPACE, TableFormat

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.table.options import NO_SEPARATOR, WHITESPACE
 from ryabko.io.table.spellings import cell_kind
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import polars as pl
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.table.numbers import sample_cells
 from ryabko.io.table.spellings import MONTHS, TIME_PATTERNS
 

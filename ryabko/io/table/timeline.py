@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.table.gaps import GAP_IN_IRREGULAR_LOG, find_steps
 from ryabko.io.table.model import Column, Findings, Timeline, count, find_column, quoted
 from ryabko.io.table.numbers import sample_cells

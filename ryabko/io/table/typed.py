@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ryabko.errors import InputError, import_extra
+from ryabko.core.errors import InputError, import_extra
 from ryabko.io.table.delimited import split_lines
 from ryabko.io.table.layout import HEAD_ROWS, Row, find_layout, no_data
 from ryabko.io.table.model import Findings, Grid, count, listing

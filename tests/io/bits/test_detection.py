@@ -6,7 +6,7 @@ import io
 import numpy as np
 import pytest
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits import open_bits
 
 DATA = np.random.default_rng(0).bytes(5000)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ryabko.errors import InputError
+from ryabko.core.errors import InputError
 from ryabko.io.bits import FORMATS, BitFormat, bits_from_arrays, open_bits
 
 DATA = np.random.default_rng(0).bytes(60_000)

@@ -1,0 +1,1 @@
+"""Çadırcı and Singull's nearest-neighbour tests of multivariate laws."""

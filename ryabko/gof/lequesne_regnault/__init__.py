@@ -1,0 +1,1 @@
+"""The Vasicek–Song test, as in Lequesne and Regnault's vsgoftest."""

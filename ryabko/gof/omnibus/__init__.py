@@ -1,0 +1,1 @@
+"""The papers' statistics, combined into one test of normality."""

@@ -1,0 +1,1 @@
+"""Stengos and Wu, "Information-theoretic distribution test with application to normality"."""

@@ -1,0 +1,1 @@
+"""Compilation, threads, and the hot loops that several packages use."""

@@ -16,6 +16,8 @@ _HOMES = {
     "Result": "core.result",
     "Segments": "core.sample",
     "audit": "battery.api",
+    "read_log": "logs.reading",
+    "diagnose": "diagnosis",
     "Monitor": "hypotheses",
     "estimate_order": "hypotheses",
     "homogeneity_test": "hypotheses",
@@ -23,7 +25,7 @@ _HOMES = {
     "independence_test": "hypotheses",
     "serial_independence_test": "hypotheses",
 }
-_PACKAGES = ("codes", "gof", "nist")
+_PACKAGES = ("codes", "entropy", "gof", "nist")
 
 __all__ = [
     "InputError",

@@ -8,13 +8,27 @@ import os
 import sys
 from collections.abc import Callable
 from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
 from ryabko import __version__
-from ryabko.cli import codes, gof, homogeneity, independence, report, serial, suite
 from ryabko.cli.common import note
+
+COMMANDS = (
+    "suite",
+    "nist",
+    "entropy",
+    "serial",
+    "monitor",
+    "independence",
+    "homogeneity",
+    "gof",
+    "report",
+    "codes",
+)
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -80,8 +94,9 @@ def _explain(error: Exception) -> str:
     return f"Error: unexpected {type(error).__name__}: {error}. Set RYABKO_DEBUG=1 for a traceback to report."
 
 
-for _module in (suite, serial, independence, homogeneity, gof, report, codes):
-    app.command(_module.__name__.rpartition(".")[2])(_exit_2_on_error(_module.command))
+for _name in COMMANDS:
+    if find_spec(f"ryabko.cli.{_name}"):
+        app.command(_name)(_exit_2_on_error(import_module(f"ryabko.cli.{_name}").command))
 
 
 class _Notes(logging.Handler):

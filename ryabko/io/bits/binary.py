@@ -38,6 +38,8 @@ def open_raw(source: Source, options: BitFormat, notes: list[str]) -> BitStream:
 
 def open_samples(source: Source, options: BitFormat, notes: list[str]) -> BitStream:
     word = container_bits(options)
+    if word == 128:
+        return open_raw(source, options, notes)
     label = "one sample a byte" if word == 8 else f"one sample a {word}-bit {options.byte_order}-endian word"
     numbers = _numbers(source, label, read_blocks(source), _dtype("u", word, options), notes)
     # Here `word` is only the container: the width of a sample is still to be found.

@@ -176,7 +176,7 @@ def _digit_format(body: bytes) -> str | None:
         return None
     if re.fullmatch(rb"(?:\s*[0-9A-Fa-f]{2}:){8,}\s*[0-9A-Fa-f]{0,2}\s*", body):
         return "hex"
-    short = sum(len(token) <= 21 for token in tokens) > len(tokens) / 2
+    short = sum(len(token) <= 39 for token in tokens) > len(tokens) / 2
     if short and _mostly(letters, DECIMAL_DIGITS):
         return "decimal" if listed else None
     return "hex" if hex_letters and _mostly(letters, HEX_DIGITS) else None

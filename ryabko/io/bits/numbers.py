@@ -56,6 +56,8 @@ def decode_integers(
     Where the width is a guess, values that do not fill it are refused unless `any_range` is set.
     """
     stated = options.sample_bits or options.word or width
+    if stated == 128:
+        raise InputError(f"{numbers.name} holds values of at most 64 bits. Leave out --word 128.")
     low, high = int(numbers.head.min()), int(numbers.head.max())
     width = stated or _bits_needed(low, high)
     if not stated:

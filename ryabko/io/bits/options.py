@@ -18,7 +18,7 @@ FORMATS = (
     "float32",
     "float64",
 )
-WORDS = (8, 16, 32, 64)
+WORDS = (8, 16, 32, 64, 128)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class BitFormat:
         if self.word is not None:
             if not isinstance(self.word, Integral) or self.word not in WORDS:
                 raise InputError(
-                    f"--word must be 8, 16, 32 or 64; got {self.word!r}. For other widths use --sample-bits."
+                    f"--word must be 8, 16, 32, 64 or 128; got {self.word!r}. "
+                    "For other widths use --sample-bits."
                 )
             object.__setattr__(self, "word", int(self.word))
         if self.sample_bits is not None:

@@ -49,11 +49,31 @@ def pack_bytes(blocks: Iterable[bytes], options: BitFormat, notes: list[str]) ->
     """Read bytes as the words that the options describe."""
     word = container_bits(options)
     width = options.sample_bits or word
-    dtype = np.dtype(f"{'>' if options.byte_order == 'big' else '<'}u{word // 8}")
-    words = whole_items(blocks, dtype, notes, keep_spare=width == word)
+    words: Iterator[np.ndarray]
+    if word == 128:
+        rows = whole_items(blocks, np.dtype((np.uint8, 16)), notes, keep_spare=width == word)
+        words = (_from_wide(block, options.byte_order, width) for block in rows)
+    else:
+        dtype = np.dtype(f"{'>' if options.byte_order == 'big' else '<'}u{word // 8}")
+        words = whole_items(blocks, dtype, notes, keep_spare=width == word)
     if width < word:
         return pack_samples(note_high_bits(words, width, notes), width, options.bit_order)
     return (_sample_bytes(block, 8 * block.itemsize, options.bit_order) for block in words)
+
+
+def reversed_words(data: np.ndarray, size: int) -> np.ndarray:
+    """Bytes with their order reversed in each word of `size` bytes."""
+    if size <= 8:
+        return data.view(f"u{size}").byteswap().view(np.uint8)
+    return data.view(np.uint64).byteswap().reshape(-1, 2)[:, ::-1].ravel().view(np.uint8)
+
+
+def _from_wide(rows: np.ndarray, byte_order: str, width: int) -> np.ndarray:
+    """NumPy has no 128-bit type: such words become both their halves, or the low one that holds a sample."""
+    if rows.ndim == 1:  # bytes after the last word
+        return rows
+    data = reversed_words(rows.ravel(), 16) if byte_order == "big" else rows.ravel()
+    return data.view("<u8")[:: 1 if width == 128 else 2]
 
 
 def whole_items(

@@ -10,7 +10,7 @@ import numpy as np
 from ryabko.core.errors import InputError, check_integer
 from ryabko.core.sample import PackedBits
 from ryabko.io.bits.options import BitFormat
-from ryabko.io.bits.packing import REVERSED_BYTES, describe_words, plural
+from ryabko.io.bits.packing import REVERSED_BYTES, describe_words, plural, reversed_words
 from ryabko.io.source import Source
 
 # Decoders read blocks of one size, so that neither their choices nor the checksum depend on the caller.
@@ -112,7 +112,8 @@ class ByteStream(BitStream):
         ahead = np.frombuffer(self._source.peek(-stop % width), np.uint8)
         words = np.concatenate([self._open_word, data, ahead])
         self._open_word = words[stop - stop % width : stop].copy()
-        words[: len(words) - len(words) % width].view(f"u{width}").byteswap(inplace=True)
+        whole = words[: len(words) - len(words) % width]
+        whole[:] = reversed_words(whole, width)
         return words[start:stop]
 
 

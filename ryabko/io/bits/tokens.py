@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ryabko.core.errors import InputError
+from ryabko.io.bits.binary import decode_bytes
 from ryabko.io.bits.digits import (
     HEX_DIGITS,
     decode_ascii_bits,
@@ -38,7 +40,29 @@ _DIGIT_VALUES = bytes(int(chr(byte), 16) if byte in HEX_DIGITS else 0 for byte i
 
 
 def decode_decimal(text: Text, options: BitFormat) -> Decoder:
+    if options.word == 128:
+        return _decode_wide(text, 10, options)
     return decode_integers(Numbers(text.name, "decimal integers", _integers(text, 10), text.notes), options)
+
+
+def _decode_wide(text: Text, base: int, options: BitFormat) -> Decoder:
+    """Numbers of up to 128 bits, as the little-endian words of a raw file."""
+    allowed, kind, _ = _BASES[base]
+
+    def blocks() -> Iterator[bytes]:
+        for block in text:
+            data = _WITHOUT_PREFIXES.get(base, bytes)(block.data)
+            starts, _ = _bounds(text, block, data, allowed, kind)
+            words = []
+            try:
+                for token in data.split():
+                    words.append(int(token, base).to_bytes(16, "little"))
+            except (ValueError, OverflowError):
+                complaint = "this is not a number from 0 to 2^128 - 1. Mend it, or leave out --word 128."
+                raise text.error(block, int(starts[len(words)]), complaint) from None
+            yield b"".join(words)
+
+    return decode_bytes(kind, blocks(), replace(options, byte_order="little"), text.notes)
 
 
 def decode_float(text: Text, options: BitFormat) -> Decoder:
@@ -68,6 +92,8 @@ def decode_hex(text: Text, options: BitFormat) -> Decoder:
     longest = max(lengths)
     padded = set(lengths[:-1]) <= {longest}
     prefixed = b"0x" in text.head.data.lower()
+    if options.word == 128 and 16 < longest <= 32:
+        return _decode_wide(text, 16, options)
     if longest > 16 and not padded and (prefixed or _lack_leading_zeros(groups)):
         raise InputError(
             f"{text.name} lists hex numbers of more than 64 bits without their leading zeros. "

@@ -164,7 +164,7 @@ def test_samples_of_any_width(read, drain, width, bit_order):
         assert found.word == (width if width > 1 else None)
 
 
-@given(st.sampled_from([16, 32, 64]), st.integers(1, 100), st.integers(1, 20))
+@given(st.sampled_from([16, 32, 64, 128]), st.integers(1, 100), st.integers(1, 20))
 def test_big_endian_words_however_they_are_cut(read, word, length, size):
     data, step = DATA[:length], word // 8
     whole = length - length % step
@@ -173,6 +173,14 @@ def test_big_endian_words_however_they_are_cut(read, word, length, size):
         found = read(content, size=size, format=format, word=word, byte_order="big")
         assert found.data == expected
         assert ("too few for a word" in found.notes) == (whole < length)
+
+
+def test_words_of_128_bits(read):
+    values = [int.from_bytes(DATA[at : at + 16], "little") for at in range(0, len(DATA), 16)]
+    for content in (DATA, lines(values), lines(values, "{:x}"), lines(values, "{:#034x}"), DATA.hex()):
+        found = read(content, word=128)
+        assert (found.data, found.word) == (DATA, 128)
+    assert read(DATA, word=128, sample_bits=20).bits == canonical(values, 20)
 
 
 @pytest.mark.parametrize(("kind", "width"), [("float32", 23), ("float64", 32)])

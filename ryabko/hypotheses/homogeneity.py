@@ -21,7 +21,7 @@ from ryabko.hypotheses.calibration import (
     calibrate_exactly,
     resample,
 )
-from ryabko.hypotheses.data import Series, pool, read_series
+from ryabko.hypotheses.data import Series, pool, read_aligned, read_series
 from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
 from ryabko.hypotheses.memory import CHECKED, memory_length, shows_memory
 from ryabko.hypotheses.options import Evidence, Options, check_options
@@ -46,6 +46,8 @@ def homogeneity_test(
     alphabet: Any = None,
     diff: int = 0,
     seasonal_diff: int | None = None,
+    independent: bool = False,
+    paired: bool = False,
 ) -> Result:
     """Test that two or more samples come from one source. Pass those known to share one as `Segments`.
 
@@ -73,12 +75,14 @@ def homogeneity_test(
         alphabet=alphabet,
         diff=diff,
         seasonal_diff=seasonal_diff,
+        independent=independent,
     )
     if not 2 <= len(samples) <= MAX_SAMPLES:
         raise InputError(f"Pass 2 to {MAX_SAMPLES:,} samples, as in homogeneity_test(a, b).")
     if order and calibration == "permutation":
         raise InputError('Permuting values breaks up a chain. Use calibration="bound" or "shift".')
-    parts = [options.differenced(read_series(sample)) for sample in samples]
+    read = read_aligned(samples) if paired else [read_series(sample) for sample in samples]
+    parts = [options.differenced(part) for part in read]
     pooled = pool(parts)
     options.note_gaps(pooled)
     for number, part in enumerate(parts, 1):
@@ -87,7 +91,7 @@ def homogeneity_test(
             return options.not_applicable(reason, pooled.n)
     if pooled.constant:
         return options.not_applicable("the values are constant", pooled.n)
-    if calibration == "auto" and shows_memory(parts, order, pooled=True):
+    if calibration == "auto" and not independent and shows_memory(parts, order, pooled=True):
         options.notes.append("The samples show serial dependence, so they were compared in whole blocks.")
         options.calibration = "shift"
     if options.calibration == "shift":

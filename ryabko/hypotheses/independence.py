@@ -50,6 +50,7 @@ def independence_test(
     alphabet: Any = None,
     diff: int = 0,
     seasonal_diff: int | None = None,
+    independent: bool = False,
 ) -> Result:
     """Test that two or more aligned series, or the columns of one table, are mutually independent.
 
@@ -79,6 +80,7 @@ def independence_test(
         alphabet=alphabet,
         diff=diff,
         seasonal_diff=seasonal_diff,
+        independent=independent,
     )
     given_joint_past = check_choice("past", past, ("own", "joint")) == "joint" and order > 0
     if given_joint_past:
@@ -95,7 +97,12 @@ def independence_test(
             return options.not_applicable(f"series {number} is constant", n)
     if given_joint_past:
         return _test_letters(parts, options, given_joint_past=True)
-    if calibration == "auto" and n >= MIN_SHIFTED and shows_memory(parts, order, pooled=False):
+    if (
+        calibration == "auto"
+        and not independent
+        and n >= MIN_SHIFTED
+        and shows_memory(parts, order, pooled=False)
+    ):
         options.notes.append("The series show serial dependence, so they were compared with shifts in time.")
         options.calibration = "shift"
     if options.calibration == "shift":

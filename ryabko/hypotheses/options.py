@@ -7,7 +7,7 @@ import numpy as np
 
 from ryabko.codes.base import Code
 from ryabko.codes.registry import resolve
-from ryabko.core.errors import check_alpha, check_choice, check_integer
+from ryabko.core.errors import InputError, check_alpha, check_choice, check_integer
 from ryabko.core.montecarlo import Rng, make_rng
 from ryabko.core.result import Result
 from ryabko.hypotheses.data import Series, difference
@@ -46,6 +46,7 @@ class Options:
     seed: int | None = None
     rng: np.random.Generator = field(default_factory=lambda: make_rng(None)[0])
     notes: list[str] = field(default_factory=list)
+    independent: bool = False
 
     def differenced(self, series: Series) -> Series:
         return difference(series, self.diff, self.seasonal_diff)
@@ -104,6 +105,12 @@ class Options:
         }
 
 
+def check_switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def check_code(code: Code | str) -> Code | None:
     """None stands for "auto"."""
     return None if isinstance(code, str) and code == "auto" else resolve(code)
@@ -122,6 +129,7 @@ def check_options(
     alphabet: Any,
     diff: int,
     seasonal_diff: int | None,
+    independent: bool = False,
 ) -> Options:
     generator, seed = make_rng(rng)
     options = Options(
@@ -137,7 +145,13 @@ def check_options(
         seasonal_diff=None if seasonal_diff is None else check_integer("seasonal_diff", seasonal_diff, 1),
         seed=seed,
         rng=generator,
+        independent=check_switch("independent", independent),
     )
+    if independent and (order or calibration == "shift"):
+        raise InputError(
+            'Independent rows have no memory for an order above 0 or calibration="shift" to allow for. '
+            "Drop one or the other."
+        )
     if diff or seasonal_diff:
         options.notes.append(
             "The values were differenced. Differencing independent noise creates dependence."

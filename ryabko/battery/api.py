@@ -13,7 +13,7 @@ from ryabko.battery.suites import load_suite
 from ryabko.battery.verdict import conclude
 from ryabko.core.errors import InputError
 from ryabko.core.result import Result
-from ryabko.core.sizes import parse_size
+from ryabko.core.sizes import parse_duration, parse_size
 from ryabko.io.bits import BitFormat
 from ryabko.kernels.executors import count_jobs, open_executor
 
@@ -36,20 +36,22 @@ def audit(
     corrected: bool = False,
     jobs: int | None = None,
     executor: Executor | None = None,
+    time: float | str | None = None,
 ) -> Result:
     """Test whether a source gives independent fair bits, as `ryabko suite` does.
 
     `source` is a path, bytes, an array, a binary file object, a NumPy generator, a `random.Random`, an
     iterator, or a function: `f()` returns a number, an array or bytes, and `f(n)` returns n bytes or values.
-    A list of sources is several streams. A generator or device is read for 16 MiB unless `max_bytes`
-    says otherwise. `suite` is the name of a shipped suite or the path of a suite file.
+    A list of sources is several streams. A generator or device is read for 16 MiB unless `max_bytes`,
+    or `time` (seconds, or "10m"), says otherwise. `suite` is a shipped suite's name or a suite file's path.
 
     The chance of rejecting sound data is at most `alpha`, over all codes, views and looks. Many streams
     run on `executor` if one is given, with `jobs` as its number of workers, and else on `jobs` threads.
     The result also has `evidence_bits`, `bits_tested`, `format`, `codes` and `looks`; see docs/audits.md.
     """
     sources = as_inputs(source)
-    if max_bytes is None and not streams and any(is_path(s) and Path(s).is_char_device() for s in sources):
+    unlimited = max_bytes is None and time is None and not streams
+    if unlimited and any(is_path(s) and Path(s).is_char_device() for s in sources):
         max_bytes = ENDLESS_BYTES
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
@@ -66,6 +68,7 @@ def audit(
         shards,
         stop,
         corrected,
+        None if time is None else parse_duration("time", time),
     )
     with nullcontext((executor, count_jobs(jobs))) if executor else open_executor(jobs) as (chosen, workers):
         run = Run(sources, plan, chosen, workers, Observer())

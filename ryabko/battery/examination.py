@@ -46,6 +46,10 @@ class Look:
         best = int(np.argmax(self.weighted))
         return self.probes[best].view.explain(self.savings[best].finding)
 
+    @property
+    def finder(self) -> str:
+        return self.probes[int(np.argmax(self.weighted))].name
+
     def rows(self) -> list[dict[str, Any]]:
         """The evidence of each code that has seen data, strongest first."""
         rows: list[dict[str, Any]] = [

@@ -24,6 +24,7 @@ class Plan:
     shards: int | None = None
     stop: bool = True
     corrected: bool = False
+    seconds: float | None = None
 
     def __post_init__(self) -> None:
         check_alpha(self.alpha)
@@ -33,6 +34,8 @@ class Plan:
             check_integer("--stream-bits", self.stream_bits, 1, self._longest_stream())
         if self.shards is not None:
             check_integer("--shards", self.shards, 1, MAX_SHARDS)
+            if self.seconds is not None:
+                raise InputError("Shards are tested to their end. With --shards, use --max-bytes for --time.")
             if self.cuts_streams:
                 raise InputError(
                     "--shards splits a file for the compression suites. It does not go with --streams, "

@@ -1,6 +1,8 @@
 """An audit from its inputs to its evidence: one stream with looks, or many streams on an executor."""
 
+import math
 import os
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -30,8 +32,12 @@ class Observer:
     def looked(self, look: Look) -> None: ...
 
 
+class _TimeUp(Exception):
+    """The run ends as on Ctrl-C, since the time that a search takes may depend on the evidence."""
+
+
 class Run:
-    """Call `go`, then read the attributes. They hold what there is so far if `interrupted` is set."""
+    """Call `go`, then read the attributes. They hold what there is so far if it was cut short."""
 
     def __init__(
         self, sources: Sequence[Any], plan: Plan, executor: Executor, workers: int, observer: Observer
@@ -45,6 +51,8 @@ class Run:
         self.nist: Any = None
         self.unused_bits = 0
         self.interrupted = False
+        self.timed_out = False
+        self._deadline = time.monotonic() + (plan.seconds or math.inf)
         self._sources, self._executor, self._workers, self._observer = sources, executor, workers, observer
         # An examination shares its memory with its workers, which only threads can do.
         threaded = isinstance(executor, ThreadPoolExecutor)
@@ -70,19 +78,32 @@ class Run:
             else:
                 for source in sources:
                     self._examine_here(source)
+                    if source is not sources[-1]:
+                        self._check_time()
         except KeyboardInterrupt:
             self.interrupted = True
+        except _TimeUp:
+            self.timed_out = True
         finally:
             self._cancel.set()
         if self.examination:
-            if self.interrupted:
+            if self.interrupted or self.timed_out:
                 self.examination.interrupt()
             self.notes += self.examination.notes()
         if self.pool:
             self._watching(self.pool, self.pool.finish)
 
+    @property
+    def _is_timed(self) -> bool:
+        """Whether the clock may end an input. One of several is tested to its end."""
+        return self.plan.seconds is not None and len(self._sources) == 1
+
+    def _check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise _TimeUp
+
     def _limit(self, source: Any) -> int | None:
-        endless = is_generator(source) and not self.plan.streams
+        endless = is_generator(source) and not (self.plan.streams or self._is_timed)
         return self.plan.max_bytes or (ENDLESS_BYTES if endless else None)
 
     @contextmanager
@@ -106,7 +127,9 @@ class Run:
 
             def go_on(size: int) -> bool:
                 self._observer.advanced(size)
-                return self._wants_more(examination)
+                if (wants_more := self._wants_more(examination)) and self._is_timed:
+                    self._check_time()
+                return wants_more
 
             try:
                 with helped_by(self._threads.get("executor")):
@@ -188,6 +211,7 @@ class Run:
                 self.inputs.append(summary.input)
             self._observer.advanced(summary.bits // 8)
             self._add_to_pool(summary)
+            self._check_time()
 
     def _add_to_pool(self, summary: Summary) -> None:
         pool = self._the_pool()
@@ -207,8 +231,11 @@ class Run:
             for results in self._map(jobs, streams):
                 self._observer.advanced(results["Frequency"].n // 8)
                 yield results
+                self._check_time()
         except KeyboardInterrupt:
             self.interrupted = True
+        except _TimeUp:
+            self.timed_out = True
 
     def _map(self, jobs: Iterator[Callable[[], Any]], streams: Any) -> Iterator[Any]:
         try:

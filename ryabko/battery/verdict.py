@@ -29,6 +29,8 @@ def conclude(run: Run) -> Result:
         "format": formats.pop() if len(formats) == 1 else "mixed",
         "word": run.word,
         "interrupted": run.interrupted,
+        "timed_out": run.timed_out,
+        "finding_code": look.finder if look and by_codes and by_codes.reject else None,
         "unused_bits": run.unused_bits,
         "inputs": run.inputs,
         "codes": look.rows() if look else [],
@@ -68,10 +70,16 @@ def _judge_codes(run: Run) -> tuple[Result, Look | None]:
         pvalue=pvalue_from_evidence(look.evidence),
         n=bits,
         method="bound",
-        finding=look.finding if rejects else "",
+        finding=_in_users_words(look.finding, run) if rejects else "",
         **shared,
     )
     return result, look
+
+
+def _in_users_words(finding: str, run: Run) -> str:
+    """Where each bit was a sample of its own, call it one."""
+    one_bit_samples = all("1 bit each" in item["description"] for item in run.inputs)
+    return finding.replace("% of bits ", "% of samples ") if one_bit_samples else finding
 
 
 def _names(run: Run) -> str:
@@ -85,6 +93,8 @@ def _notes(run: Run, by_nist: Result | None) -> tuple[str, ...]:
         notes[MAX_NOTES:] = [f"{len(notes) - MAX_NOTES:,} more notes on the inputs are left out."]
     if run.interrupted:
         notes.append("Interrupted: the verdict covers the data tested so far.")
+    if run.timed_out:
+        notes.append("The time ran out: the verdict covers the data tested so far.")
     if run.unused_bits:
         unused_by = "NIST's tests" if run.plan.suite.nist else "the codes"
         notes.append(f"{run.unused_bits:,} bits after the last stream were not used by {unused_by}.")

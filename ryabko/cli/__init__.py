@@ -53,7 +53,7 @@ def _root(
     Examples:
       ryabko suite /dev/urandom --max-bytes 64MiB
       my_generator | ryabko suite - --word 32
-      ryabko suite capture.bin --suite nist --html report.html
+      ryabko nist capture.bin --html report.html
       ryabko serial log.csv --column temperature
       ryabko gof data.csv --column weight --family normal
 

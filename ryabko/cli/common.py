@@ -14,6 +14,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in p
 Html = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write the report as one self-contained page.")
 ]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show each look, and the tables.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads to use.", show_default="all cores")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")

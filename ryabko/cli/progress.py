@@ -1,5 +1,6 @@
-"""An audit's progress on stderr: a line for each look, and on a terminal a bar."""
+"""An audit's progress on stderr: one live line on a terminal, and with --verbose a line for each look."""
 
+import math
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -17,24 +18,21 @@ from ryabko.report.text_suite import format_evidence
 
 
 class _Lines(Observer):
-    def __init__(self, plan: Plan, inputs: int) -> None:
-        self._plan, self._inputs = plan, inputs
+    def __init__(self, plan: Plan, inputs: int, verbose: bool) -> None:
+        self._plan, self._inputs, self._verbose = plan, inputs, verbose
 
     def opened(self, stream: BitStream, max_bytes: int | None) -> None:
-        if self._inputs == 1:
-            endless = stream.size is None and max_bytes is None and not self._plan.streams
-            note(
-                f"Reading {stream.name} as {stream.description}."
-                + " Ctrl-C gives the verdict so far." * endless
-            )
+        if self._inputs == 1 and self._verbose:
+            note(f"Reading {stream.name} as {stream.description}.")
 
     def looked(self, look: Look) -> None:
-        note(f"{format_bits(look.bits):>16}: {format_evidence(look.evidence):>8} bits of evidence")
+        if self._verbose:
+            note(f"{format_bits(look.bits):>16}: {format_evidence(look.evidence):>8} bits of evidence")
 
 
 class _Bar(_Lines):
-    def __init__(self, plan: Plan, sources: Sequence[Any], progress: Any) -> None:
-        super().__init__(plan, len(sources))
+    def __init__(self, plan: Plan, sources: Sequence[Any], verbose: bool, progress: Any) -> None:
+        super().__init__(plan, len(sources), verbose)
         self._progress, self._task = progress, progress.add_task("", total=None)
         if all(map(is_regular_file, sources)):
             self._expect(sum(self._at_most(os.path.getsize(path), plan.max_bytes) or 0 for path in sources))
@@ -43,6 +41,12 @@ class _Bar(_Lines):
         super().opened(stream, max_bytes)
         if self._inputs == 1:  # the size of a text file says little about the bits in it
             self._expect(self._at_most(stream.size if stream.verbatim else None, max_bytes))
+
+    def looked(self, look: Look) -> None:
+        super().looked(look)
+        found = look.evidence > -math.log2(self._plan.part_alpha)
+        status = f"{'Rejected at' if found else 'No flaw in'} {format_bits(look.bits)}; Ctrl-C ends"
+        self._progress.update(self._task, description=status)
 
     def advanced(self, size: int) -> None:
         self._progress.advance(self._task, size)
@@ -57,19 +61,20 @@ class _Bar(_Lines):
 
 
 @contextmanager
-def watch(plan: Plan, sources: Sequence[Any]) -> Iterator[Observer]:
+def watch(plan: Plan, sources: Sequence[Any], verbose: bool = False) -> Iterator[Observer]:
     if not sys.stderr.isatty():
-        yield _Lines(plan, len(sources))
+        yield _Lines(plan, len(sources), verbose)
         return
     from rich import progress
     from rich.console import Console
 
     columns = (
-        progress.BarColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(20),
         progress.DownloadColumn(binary_units=True),
         progress.TransferSpeedColumn(),
         progress.TimeRemainingColumn(),
     )
     console = Console(stderr=True, markup=False, highlight=False, emoji=False)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        yield _Bar(plan, sources, bar)
+        yield _Bar(plan, sources, verbose, bar)

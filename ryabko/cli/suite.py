@@ -11,12 +11,14 @@ from ryabko.cli.common import (
     Html,
     Jobs,
     Scheduler,
+    Verbose,
     check_html,
     check_output,
     finish,
     write_whole,
 )
-from ryabko.core.errors import InputError
+from ryabko.core.errors import InputError, check_alpha
+from ryabko.core.sizes import parse_duration, parse_size
 
 _FORMATS = "raw, ascii, hex, base64, samples, decimal, npy, dieharder, float, float32 or float64."
 _GENERATORS = "python, mt19937, pcg64, philox, sfc64, urandom, randu, java or xorshift128+."
@@ -26,37 +28,51 @@ def _option(metavar: str, text: str, default: str | bool = True) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=default)
 
 
+Files = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="FILE...", help="Files or devices, or - for stdin. Several are several streams."),
+]
+MaxBytes = Annotated[str | None, _option("SIZE", "Test at most this much of each input: 512MiB.")]
+Time = Annotated[str | None, _option("TIME", "Stop after about this long: 90s, 10m, 2h.")]
+Format = Annotated[str, _option("NAME", _FORMATS, "detected")]
+Word = Annotated[int | None, _option("8|16|32|64|128", "Bits in the generator's word.", "try each")]
+SampleBits = Annotated[int | None, _option("N", "Low bits of each word that hold the sample.")]
+BitOrder = Annotated[str, _option("msb|lsb", "Which bit of a byte or sample comes first.")]
+ByteOrder = Annotated[str, _option("little|big", "Order of the bytes in a word.")]
+Streams = Annotated[int | None, _option("N", "Cut this many streams from each input.")]
+StreamBits = Annotated[int | None, _option("N", "Bits in each stream.", "1000000")]
+Corrected = Annotated[bool, typer.Option("--corrected", help="NIST: use the corrected constants.")]
+FinalReport = Annotated[Path | None, _option("FILE", "NIST: write finalAnalysisReport.txt here.")]
+Generator = Annotated[str | None, _option("NAME", f"Test a known generator: {_GENERATORS}")]
+Seed = Annotated[int | None, _option("N", "Seed for --generator.", "0")]
+
+
 def command(
-    files: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="FILE...", help="Files or devices, or - for stdin. Several are several streams."
-        ),
-    ] = None,
+    files: Files = None,
     suite: Annotated[
         str, _option("NAME|FILE", "quick, default, deep, archivers, nist, full, or a TOML file.")
     ] = "default",
     alpha: Alpha = 1e-6,
-    max_bytes: Annotated[str | None, _option("SIZE", "Test at most this much of each input: 512MiB.")] = None,
+    max_bytes: MaxBytes = None,
     no_stop: Annotated[bool, typer.Option("--no-stop", help="Go on after the first rejection.")] = False,
-    format: Annotated[str, _option("NAME", _FORMATS, "detected")] = "auto",
-    word: Annotated[int | None, _option("8|16|32|64", "Bits in the generator's word.", "try each")] = None,
-    sample_bits: Annotated[int | None, _option("N", "Low bits of each word that hold the sample.")] = None,
-    bit_order: Annotated[str, _option("msb|lsb", "Which bit of a byte or sample comes first.")] = "msb",
-    byte_order: Annotated[str, _option("little|big", "Order of the bytes in a word.")] = "little",
-    streams: Annotated[int | None, _option("N", "Cut this many streams from each input.")] = None,
-    stream_bits: Annotated[int | None, _option("N", "Bits in each stream.", "1000000")] = None,
+    format: Format = "auto",
+    word: Word = None,
+    sample_bits: SampleBits = None,
+    bit_order: BitOrder = "msb",
+    byte_order: ByteOrder = "little",
+    streams: Streams = None,
+    stream_bits: StreamBits = None,
     shards: Annotated[int | None, _option("N", "Split a large raw file into N parts for workers.")] = None,
-    corrected: Annotated[
-        bool, typer.Option("--corrected", help="NIST: use the corrected constants.")
-    ] = False,
-    final_report: Annotated[Path | None, _option("FILE", "NIST: write finalAnalysisReport.txt here.")] = None,
-    generator: Annotated[str | None, _option("NAME", f"Test a known generator: {_GENERATORS}")] = None,
-    seed: Annotated[int | None, _option("N", "Seed for --generator.", "0")] = None,
+    corrected: Corrected = False,
+    final_report: FinalReport = None,
+    generator: Generator = None,
+    seed: Seed = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
     html: Html = None,
+    time: Time = None,
+    verbose: Verbose = False,
 ) -> None:
     """Audit a bitstream: are its bits independent and fair?
 
@@ -67,34 +83,39 @@ def command(
       ryabko suite /dev/urandom --max-bytes 64MiB
       ryabko suite --generator python
       my_generator | ryabko suite - --word 32 --max-bytes 1GiB
-      ryabko suite capture.bin --suite nist --final-report finalAnalysisReport.txt
+      my_generator | ryabko suite - --word 64 --time 10m
       ryabko suite boot1.bin boot2.bin boot3.bin --html restarts.html
     """
-    from ryabko.battery.plan import Plan
-    from ryabko.battery.runner import Run
-    from ryabko.battery.suites import load_suite
-    from ryabko.battery.verdict import conclude
-    from ryabko.cli.progress import watch
-    from ryabko.core.sizes import parse_size
-    from ryabko.io.bits import BitFormat
-    from ryabko.kernels.executors import open_executor
-
     read = [*(files or []), suite]
     check_html(html, read)
     check_output(final_report, read)
     if html and final_report and html.resolve() == final_report.resolve():
         raise InputError("--html and --final-report name the same file. Give each its own.")
+    check_alpha(alpha)
+    limit = None if max_bytes is None else parse_size("--max-bytes", max_bytes)
+    seconds = None if time is None else parse_duration("--time", time)
     sources, known_word = _sources(files or [], generator, seed)
+
+    from ryabko.battery.plan import Plan
+    from ryabko.battery.suites import load_suite
+    from ryabko.io.bits import BitFormat
+
     word = known_word if word is None else word
     layout = BitFormat(format, word, sample_bits, bit_order, byte_order)
-    limit = None if max_bytes is None else parse_size("--max-bytes", max_bytes)
-    plan = Plan(load_suite(suite), alpha, layout, limit, streams, stream_bits, shards, not no_stop, corrected)
+    plan = Plan(
+        load_suite(suite), alpha, layout, limit, streams, stream_bits, shards, not no_stop, corrected, seconds
+    )
     if final_report and not plan.suite.nist:
         raise InputError("--final-report is NIST's report. Add --suite nist or --suite full.")
     if scheduler is not None and not (plan.cuts_streams or shards or len(sources) > 1):
         raise InputError("One stream runs on one machine. With --scheduler, add --shards or --streams.")
 
-    with open_executor(jobs, scheduler) as (executor, workers), watch(plan, sources) as observer:
+    from ryabko.battery.runner import Run
+    from ryabko.battery.verdict import conclude
+    from ryabko.cli.progress import watch
+    from ryabko.kernels.executors import open_executor
+
+    with open_executor(jobs, scheduler) as (executor, workers), watch(plan, sources, verbose) as observer:
         run = Run(sources, plan, executor, workers, observer)
         run.go()
     result = conclude(run)
@@ -102,6 +123,7 @@ def command(
         write_whole(final_report, result.nist["final_report"])
     options = {"suite": suite, "alpha": alpha, "max_bytes": limit, "stop": not no_stop, **vars(layout)}
     options |= {"streams": streams, "stream_bits": stream_bits, "shards": shards, "corrected": corrected}
+    options |= {"seconds": seconds, "verbose": verbose}
     finish(_document(result, options, (seed or 0) if generator else None), as_json, html)
 
 

@@ -2,10 +2,11 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ryabko.core.sizes import format_bits
+from ryabko.core.sizes import format_bits, format_size
+from ryabko.report.advice import next_steps
 from ryabko.report.document import Document
 from ryabko.report.text import columns
 
@@ -16,24 +17,37 @@ Table = list[list[str]]
 
 
 def render(document: Document) -> list[str]:
-    lines = columns(_heading(document), "<<")
-    if nist := document["nist"]:
-        single = nist["streams"] == 1
-        lines += ["", *(columns(nist_table(nist), "<>><") if single else nist["final_report"].splitlines())]
-    if pool := document["pool"]:
-        lines += ["", *columns(proportion_table(pool), "<>")]
-        if worst := worst_streams(pool):
-            lines += ["", *columns(worst, "><><")]
-    if document["codes"]:
-        lines += ["", *columns(code_table(document), "<<>>")]
-    if document["nist"] and document["compression"]:
-        lines += ["", *columns(side_by_side(document), "<<")]
-    paragraphs = [f"Note: {note}" for note in document["notes"]]
-    if paragraphs:
-        lines += ["", *(line for text in paragraphs for line in _wrap(text))]
+    """The verdict, what was read and tested, and what to try next. Tables follow if they were asked for."""
+    # Reports that predate the option always had their tables.
+    verbose = document["options"].get("verbose", True)
+    facts = _heading(document, verbose)
+    facts += [["Note", note] for note in document["notes"]]
+    facts += [["Next", step] for step in next_steps(document)]
+    lines = [*_verdict_lines(document), "", *_labelled(facts)]
+    for block in _tables(document, verbose):
+        lines += ["", *block]
+    return lines
+
+
+def _verdict_lines(document: Document) -> list[str]:
     # The finding has a line to itself, unbroken, for scripts that search for it.
     head, colon, finding = document["verdict"].partition(": ") if document["reject"] else ("", "", "")
-    return [*lines, "", *([head + ":", f"  {finding}"] if colon else _wrap(document["verdict"]))]
+    return [head + ":", f"  {finding}"] if colon else _wrap(document["verdict"])
+
+
+def _tables(document: Document, verbose: bool) -> Iterator[list[str]]:
+    if nist := document["nist"]:
+        single = nist["streams"] == 1
+        yield columns(nist_table(nist), "<>><") if single else nist["final_report"].splitlines()
+        if document["compression"]:
+            yield columns(side_by_side(document), "<<")
+    if pool := document["pool"]:
+        if verbose:
+            yield columns(proportion_table(pool), "<>")
+        if (worst := worst_streams(pool)) and (verbose or document["reject"]):
+            yield columns(worst, "><><")
+    if document["codes"] and verbose:
+        yield columns(code_table(document), "<<>>")
 
 
 def verdict_in_words(result: Mapping[str, Any]) -> str:
@@ -44,8 +58,8 @@ def verdict_in_words(result: Mapping[str, Any]) -> str:
     if result["reject"]:
         return f"{result['verdict']} Tested {amount}: {result['finding']}."
     return (
-        f"{result['verdict']} No flaw was found in {amount}. That does not show that the data is random: "
-        "more data or other tests may find one."
+        f"Not rejected at level {result['alpha']:g}. No flaw was found in {amount}. "
+        "That does not show that the data is random: more data or other tests may find one."
     )
 
 
@@ -103,25 +117,54 @@ def side_by_side(document: Document) -> Table:
 
 def amounts(document: Document) -> Table:
     """What was tested, and with what result."""
-    tested = format_bits(document["bits_tested"])
-    if (nist := document["nist"]) and nist["stream_bits"]:
-        tested += f"; NIST's tests on {_streams(nist['streams'])} of {nist['stream_bits']:,} bits"
-    elif nist or document["pool"]:
-        tested += f" in {_streams(nist['streams'] if nist else len(document['pool']['streams']))}"
-    rows = [["Suite", document["suite"]], ["Tested", tested]]
+    rows = [["Suite", document["suite"]], ["Tested", _tested(document)]]
     if document["codes"]:
         evidence = format_evidence(document["evidence_bits"])
         rows.append(["Evidence", f"{evidence} bits ({document['threshold_bits']:.1f} are needed to reject)"])
     return rows
 
 
-def _heading(document: Document) -> Table:
+def _tested(document: Document) -> str:
+    tested = format_bits(document["bits_tested"])
+    if (nist := document["nist"]) and nist["stream_bits"]:
+        return f"{tested}; NIST's tests on {_streams(nist['streams'])} of {nist['stream_bits']:,} bits"
+    if nist or document["pool"]:
+        return f"{tested} in {_streams(nist['streams'] if nist else len(document['pool']['streams']))}"
+    return tested
+
+
+def _heading(document: Document, verbose: bool) -> Table:
     inputs = document["inputs"]
-    rows = [["Input", f"{item['name']}, read as {item['description']}"] for item in inputs[:MAX_LISTED]]
-    if rest := inputs[MAX_LISTED:]:
+    listed = MAX_LISTED if verbose else 3
+    rows = [["Input", f"{item['name']}, read as {item['description']}"] for item in inputs[:listed]]
+    if rest := inputs[listed:]:
         formats = ", ".join(dict.fromkeys(item["format"] for item in rest))
         rows.append(["", f"and {len(rest):,} more, read as {formats}"])
-    return rows + amounts(document)
+    if verbose:
+        return rows + amounts(document)
+    rows.append(["Tested", f"{_tested(document)}{_share_read(inputs)}, with the {document['suite']} suite"])
+    if (pool := document["pool"]) and (overall := pool["proportions"][0])["applicable"]:
+        passed = f"{overall['passed']:,} of {overall['applicable']:,}"
+        rows.append(["Streams", f"{passed} pass on their own at level {pool['level']:g}"])
+    return rows
+
+
+def _share_read(inputs: list[Mapping[str, Any]]) -> str:
+    if len(inputs) != 1 or inputs[0].get("complete", True):
+        return ""
+    total = inputs[0].get("total_size")
+    return f" from the start of a file of {format_size(total)}" if total else " from the start"
+
+
+def _labelled(rows: Table) -> list[str]:
+    """A label, and beside it a text. Advice and notes are wrapped; names of inputs stay whole."""
+    indent = max(len(label) for label, _ in rows) + 2
+    lines, previous = [], ""
+    for label, text in rows:
+        first, *rest = _wrap(text, WIDTH - indent) if label in ("Note", "Next") else [text]
+        lines += [f"{label * (label != previous):<{indent}}{first}", *(" " * indent + line for line in rest)]
+        previous = label
+    return lines
 
 
 def _streams(count: int) -> str:
@@ -132,5 +175,5 @@ def _place(stream: Mapping[str, Any]) -> str:
     return stream["input"] + (f", bit {stream['start_bit']:,}" if stream["start_bit"] else "")
 
 
-def _wrap(text: str) -> list[str]:
-    return textwrap.wrap(text, WIDTH, break_long_words=False, break_on_hyphens=False)
+def _wrap(text: str, width: int = WIDTH) -> list[str]:
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False) or [""]

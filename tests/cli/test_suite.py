@@ -27,7 +27,30 @@ def test_a_pass_says_what_was_tested_and_claims_no_more(cli, noise):
     assert done.exit_code == 0
     assert "read as raw bytes" in text
     assert "No flaw was found in 160,000 bits. That does not show that the data is random" in text
+    assert done.stdout.startswith("Not rejected")
+    assert "p ≤ 1" not in text
+    assert "--suite default" in text
+    assert len(done.output.splitlines()) <= 8
+
+
+def test_verbose_brings_back_the_looks_and_the_tables(cli, noise):
+    done = cli("suite", noise, "--suite", "quick", "--verbose")
     assert all(f"{size} KiB:" in done.stderr for size in (1, 2, 4, 8, 16))
+    assert done.stdout.startswith("Not rejected")
+    assert "Bits saved" in done.stdout
+
+
+def test_the_nist_command_is_the_nist_suite(cli, noise):
+    options = [noise, "--streams", 2, "--stream-bits", 50_000, "--json"]
+    assert cli("nist", *options).stdout == cli("suite", "--suite", "nist", *options).stdout != ""
+
+
+@pytest.mark.parametrize("options", [[], ["--stream-bits", 8192], ["--suite", "nist", "--stream-bits", 8192]])
+def test_time_ends_an_endless_run_with_a_verdict(cli, options):
+    done = cli("suite", "--generator", "pcg64", "--suite", "quick", "--time", "0.2s", "--json", *options)
+    document = strict(done.stdout)
+    assert (done.exit_code, document["timed_out"], document["interrupted"]) == (0, True, False)
+    assert document["bits_tested"] >= 8192
 
 
 def test_json_from_standard_input(cli):
@@ -79,6 +102,8 @@ def test_known_generators(cli, name, status):
         (["{}", "--html", "{}"], "would be overwritten"),
         (["{}", "--final-report", "{}.txt"], "--suite nist"),
         (["{}", "--suite", "nist", "--shards", "2"], "does not go with"),
+        (["{}", "--time", "soon"], "10m"),
+        (["{}", "--time", "1m", "--shards", "2"], "--max-bytes"),
         (["{}", "--streams", "0"], "--streams"),
     ],
 )
@@ -108,7 +133,7 @@ def test_a_file_name_cannot_drive_the_terminal(cli, noise):
 
 @pytest.mark.parametrize("options", [[], ["--stream-bits", "65536"]])
 def test_ctrl_c_gives_the_verdict_so_far(options):
-    command = [*COMMAND, "suite", "-", "--suite", "quick", "--json", *options]
+    command = [*COMMAND, "suite", "-", "--suite", "quick", "--json", "--verbose", *options]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, **pipes, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)) as process:
         process.stdin.write(sound(2**16).tobytes())

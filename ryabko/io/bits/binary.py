@@ -93,7 +93,7 @@ def decode_bits(label: str, blocks: Iterator[np.ndarray], options: BitFormat, no
     """Single bits in order of time. With `word`, they spell the bytes of a raw file."""
     if options.word:
         return decode_bytes(label, _whole_bytes(pack_bits(blocks), notes), options, notes)
-    return Decoder(label, options.sample_bits, pack_bits(blocks))
+    return Decoder(label, options.sample_bits or 1, pack_bits(blocks))
 
 
 def detect_binary(source: Source, options: BitFormat, notes: list[str]) -> str:

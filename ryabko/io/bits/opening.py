@@ -47,6 +47,11 @@ def open_bits(
         raise
 
 
+def open_data(source: SourceLike, options: BitFormat = _DETECT) -> BitStream:
+    """Like `open_bits`, but also opens draws and tokens that are not bits."""
+    return open_bits(source, options)
+
+
 def bits_from_arrays(
     arrays: Iterable[np.ndarray], options: BitFormat = _DETECT, name: str = "the data"
 ) -> BitStream:

@@ -45,6 +45,7 @@ class BitStream(ABC):
         self.format = format
         self.description = description
         self.word = None if word == 1 else word
+        self.sample_width = word or 8
         self.notes = notes
         self.bits_read = 0
         self._source = source

@@ -1,25 +1,22 @@
 """`ryabko independence`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html
-from ryabko.cli.tables import Files, option, run_and_report, with_reader_options, with_test_options
+from ryabko.cli.tables import Files, Independent, Run, option, with_run_options
 
 
-@with_reader_options
-@with_test_options
+@with_run_options
 def command(
     files: Files,
     column: Annotated[
-        list[str] | None, option("C", "A column's name or position. Give two or more.", "the only two")
+        list[str] | None, option("C", "A column or a sensor. Give two or more.", "the only two")
     ] = None,
-    alpha: Alpha = 0.01,
-    settings: Any = None,
-    as_json: AsJson = False,
-    html: Html = None,
-    reader: Any = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
+    by: Annotated[
+        str | None, option("COLUMN", "The column that names the sensors, or none.", "detected")
+    ] = None,
+    independent: Independent = False,
+    *,
+    run: Run,
 ) -> None:
     """Test whether columns of a log are independent of each other.
 
@@ -30,19 +27,8 @@ def command(
       ryabko independence log.csv --column temperature --column humidity
       ryabko independence log.csv --column 2 --column 5 --diff --json
     """
-    from ryabko.logs.plans import Independence
+    from ryabko.logs.independence import Independence
 
-    check_html(html, files)
-    run_and_report(
-        "independence",
-        [[name] for name in files],
-        Independence(settings, tuple(column or ())),
-        reader=reader,
-        alpha=alpha,
-        options={"column": column, **settings.options()},
-        seed=settings.seed,
-        jobs=jobs,
-        scheduler=scheduler,
-        as_json=as_json,
-        html=html,
-    )
+    planner = Independence(run.settings, tuple(column or ()), independent, by)
+    own = {"column": column, "by": by, "independent": independent}
+    run.report("independence", [[name] for name in files], planner, **own)

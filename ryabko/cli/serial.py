@@ -1,30 +1,24 @@
 """`ryabko serial`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html
-from ryabko.cli.tables import Files, option, run_and_report, with_reader_options, with_test_options
+from ryabko.cli.tables import Columns, Files, Run, option, with_run_options
 
 
-@with_reader_options
-@with_test_options
+@with_run_options
 def command(
     files: Files,
-    column: Annotated[
-        list[str] | None, option("C", "A column's name or position. Repeatable.", "every numeric one")
+    column: Columns = None,
+    by: Annotated[
+        str | None, option("COLUMN", "Test the rows of each value apart, or none.", "the sensors, if any")
     ] = None,
-    by: Annotated[str | None, option("COLUMN", "Test the rows of each value of this column apart.")] = None,
-    alpha: Alpha = 0.01,
-    settings: Any = None,
-    as_json: AsJson = False,
-    html: Html = None,
-    reader: Any = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
+    *,
+    run: Run,
 ) -> None:
     """Test whether each column of a log is independent noise.
 
-    Times and row counters are left out. The verdict allows for the number of columns and files.
+    Times, counters, identifiers and flags are left out. Sensors that share the rows are tested apart.
+    The verdict allows for the number of columns and files.
 
     \b
     Examples:
@@ -32,19 +26,7 @@ def command(
       ryabko serial log.csv --column temperature --missing -200 --diff
       ryabko serial day*.csv.gz --html report.html
     """
-    from ryabko.logs.plans import Serial
+    from ryabko.logs.serial import Serial
 
-    check_html(html, files)
-    run_and_report(
-        "serial",
-        [[name] for name in files],
-        Serial(settings, tuple(column or ()), by),
-        reader=reader,
-        alpha=alpha,
-        options={"column": column, "by": by, **settings.options()},
-        seed=settings.seed,
-        jobs=jobs,
-        scheduler=scheduler,
-        as_json=as_json,
-        html=html,
-    )
+    planner = Serial(run.settings, tuple(column or ()), by)
+    run.report("serial", [[name] for name in files], planner, column=column, by=by)

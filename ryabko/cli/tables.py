@@ -1,18 +1,20 @@
 """What the commands on tables share: their options, declared once, and the way from files to a report."""
 
 import inspect
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ryabko.cli.common import finish, note
+from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html, finish, note
 from ryabko.core.errors import InputError
 
-Command = Callable[..., None]
+Command = Callable[..., Any]
 
 
 def option(metavar: str, text: str, default: str | bool = True) -> Any:
@@ -20,6 +22,17 @@ def option(metavar: str, text: str, default: str | bool = True) -> Any:
 
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Tables, or - for stdin.")]
+Columns = Annotated[
+    list[str] | None,
+    option("C", "A column's name or position, or a sensor's name. Repeatable.", "every column of readings"),
+]
+Independent = Annotated[
+    bool,
+    typer.Option(
+        "--independent",
+        help="The rows are independent draws, in no meaningful order: gives an exact p-value.",
+    ),
+]
 
 
 def _reader(
@@ -79,11 +92,47 @@ def _settings(
     calibration: Annotated[str, option("NAME", "auto, bound, permutation or shift.")] = "auto",
     diff: Annotated[bool, typer.Option("--diff", help="Test the changes from row to row.")] = False,
     seasonal_diff: Annotated[int | None, option("PERIOD", "Test the changes over PERIOD rows.")] = None,
+    partition: Annotated[
+        str | None,
+        option("CELLS", "Test the cells that readings fall in: quantile, dyadic, or edges as 18,22."),
+    ] = None,
     seed: Annotated[int, option("N", "Seed for the resampling.")] = 0,
 ) -> Any:
-    from ryabko.logs.plans import Settings
+    from ryabko.logs.settings import Settings
 
-    return Settings(order, code, calibration, int(diff), seasonal_diff, seed)
+    return Settings(order, code, calibration, int(diff), seasonal_diff, seed, _partition(partition))
+
+
+def _partition(text: str | None) -> str | tuple[float, ...] | None:
+    if text in (None, "quantile", "dyadic"):
+        return text
+    try:
+        edges = sorted({float(edge) for edge in str(text).replace(",", " ").split()})
+    except ValueError:
+        edges = []
+    if not edges or not all(map(math.isfinite, edges)):
+        raise InputError(f"--partition takes quantile, dyadic, or edges such as 18,22.5; got {text!r}.")
+    return tuple(edges)
+
+
+@dataclass(frozen=True)
+class Run:
+    """The flags of a compression test on tables that do not depend on which test it is."""
+
+    alpha: Alpha = 0.01
+    settings: Any = None
+    as_json: AsJson = False
+    html: Html = None
+    reader: Any = None
+    jobs: Jobs = None
+    scheduler: Scheduler = None
+
+    def report(self, command: str, groups: Sequence[Sequence[str]], planner: Any, **own: Any) -> NoReturn:
+        """`own` are the command's own options, for the record in the report."""
+        check_html(self.html, [name for group in groups for name in group])
+        flags = {name: value for name, value in vars(self).items() if name != "settings"}
+        options = own | self.settings.options()
+        run_and_report(command, groups, planner, options=options, seed=self.settings.seed, **flags)
 
 
 def _flags_for(parameter: str, build: Callable[..., Any]) -> Callable[[Command], Command]:
@@ -91,10 +140,10 @@ def _flags_for(parameter: str, build: Callable[..., Any]) -> Callable[[Command],
     flags = list(inspect.signature(build).parameters.values())
 
     def decorate(command: Command) -> Command:
-        @wraps(command)
-        def expanded(**given: Any) -> None:
+        @wraps(command, updated=())
+        def expanded(**given: Any) -> Any:
             built = build(**{flag.name: given.pop(flag.name) for flag in flags})
-            command(**given, **{parameter: built})
+            return command(**given, **{parameter: built})
 
         own = inspect.signature(command).parameters.values()
         shown = [
@@ -114,6 +163,9 @@ with_reader_options = _flags_for("reader", _reader)
 
 with_test_options = _flags_for("settings", _settings)
 """Gives a command the flags of the compression tests. Its parameter `settings` receives a `Settings`."""
+
+with_run_options = _flags_for("run", with_reader_options(with_test_options(Run)))
+"""Gives a command both sets of flags and those of its output. Its parameter `run` receives a `Run`."""
 
 
 def run_and_report(

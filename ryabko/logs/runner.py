@@ -70,16 +70,28 @@ def run_job(job: LogJob) -> LogSummary:
     plan = job.planner(tables)
     level = job.alpha / max(1, sum(case.testable for case in plan.cases))
 
-    def run(case: Case) -> dict[str, Any]:
+    def run(case: Case) -> dict[str, Any] | InputError:
         try:
             result = case.run(level)
         except InputError as error:
-            raise type(error)(f"{tables[0].name}, {subject_of(case.subject)}: {error}") from None
+            return type(error)(f"{subject_of(case.subject)}: {error}")
         drawn = {"plot": case.plot()} if case.plot else {}
         return result.to_dict() | plain(case.subject | drawn)
 
-    with open_executor(min(job.threads, len(plan.cases))) as (executor, _):
-        results = list(executor.map(run, plan.cases))
+    with open_executor(max(1, min(job.threads, len(plan.cases)))) as (executor, _):
+        outcomes = list(executor.map(run, plan.cases))
+    errors = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
+    results = [outcome for outcome in outcomes if isinstance(outcome, dict)]
+    if errors and not any(result["applicable"] for result in results):
+        raise type(errors[0])(f"{tables[0].name}, {errors[0]}")
+    if not results:
+        raise InputError(f"{tables[0].name}: Nothing that was named holds numbers. Leave --column out.")
+    plan.notes += [f"{WARNING}No result for {error}" for error in errors]
+    return LogSummary([table.describe() for table in tables], results, notes_on(tables, plan))
+
+
+def notes_on(tables: Sequence[Table], plan: Plan) -> list[str]:
+    """The reader's warnings that bear on a plan, then the plan's own notes."""
     notes = []
     for table in tables:
         used = [column for column in table.columns if column in plan.used]
@@ -87,7 +99,7 @@ def run_job(job: LogJob) -> LogSummary:
         warnings += [text for column in used for text in column.warnings]
         where = f"{table.name}: " * (len(tables) > 1)
         notes += [WARNING + where + text for text in warnings + sentinel_warnings(used)]
-    return LogSummary([table.describe() for table in tables], results, notes + plan.notes)
+    return list(dict.fromkeys(notes + plan.notes))
 
 
 def examine_logs(

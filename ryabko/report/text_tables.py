@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ryabko.report.document import Document
@@ -18,19 +18,55 @@ _WARNING = "Warning: "
 
 Entry = Mapping[str, Any]
 
+_ANSWERS = {
+    "independence": ("Dependent on each other", "No dependence found between"),
+    "homogeneity": ("The samples differ", "No difference found between the samples of"),
+    "gof": ("The law does not fit", "No misfit found in"),
+}
+
 
 def render(document: Document) -> list[str]:
-    results = document["results"]
-    lines = _labelled(_heading(document))
-    if len(results) == 1:
-        lines += _labelled(_one_result(results[0]))
-    elif results:
-        lines += [*_labelled(_in_common(results)), "", *_table(results)]
-    notes = [*document["notes"], *_notes_of_results(results)]
-    notes = [text if text.startswith(_WARNING) else f"Note: {text}" for text in notes]
-    if notes:
-        lines += ["", *(line for text in notes for line in _wrap(text, "", "  "))]
-    return [*lines, "", *_wrap(document["verdict"])]
+    if document["command"] == "serial":
+        from ryabko.report import text_serial
+
+        return text_serial.render(document)
+    words = _ANSWERS.get(document["command"], ("Rejected", "Nothing found in"))
+    return page(document, answer(document, *words), figures(document["results"]))
+
+
+def page(document: Document, lead: Sequence[str], body: Sequence[str]) -> list[str]:
+    """The answer, the figures behind it, what to check, how the input was read, and the small print."""
+    notes = [*document["notes"], *_notes_of_results(document["results"])]
+    warnings = [text for text in notes if text.startswith(_WARNING)]
+    remarks = [f"Note: {text}" for text in notes if not text.startswith(_WARNING)]
+    blocks = [
+        lead,
+        body,
+        [line for text in warnings for line in wrap(text, "", "  ")],
+        labelled(_heading(document) + _in_common(document["results"])),
+        [line for text in remarks for line in wrap(text, "", "  ")],
+    ]
+    return [line for block in blocks if block for line in ["", *block]][1:]
+
+
+def answer(document: Document, rejected: str, kept: str) -> list[str]:
+    """Which results were rejected and which were not, after the given words, and then the verdict."""
+    lines = []
+    for words, outcome in ((f"{rejected}:", True), (kept, False)):
+        chosen = [r for r in document["results"] if r["applicable"] and r["reject"] == outcome]
+        if chosen:
+            names = [subject(result) for result in chosen]
+            joint = "; " if any("," in name or " and " in name for name in names) else ", "
+            most = max(1, min(8, 150 * len(names) // sum(map(len, names))))
+            lines += wrap(f"{words} {_some(names, most, joint)}.", "", "  ")
+    return lines + wrap(document["verdict"])
+
+
+def figures(results: Sequence[Entry], more: Callable[[Entry], list[str]] = lambda _: []) -> list[str]:
+    """One result as labelled lines, or several as a table. `more` gives sentences to print under a result."""
+    if len(results) != 1:
+        return _table(results, more) if results else []
+    return labelled([*_one_result(results[0]), *(("", text) for text in more(results[0]))])
 
 
 def subject(result: Entry) -> str:
@@ -64,7 +100,9 @@ def _heading(document: Document) -> list[tuple[str, str]]:
 def _in_common(results: Sequence[Entry]) -> list[tuple[str, str]]:
     """What all the results share is said once, above them."""
     tested = [result for result in results if result["applicable"]] or results
-    rows = []
+    rows: list[tuple[str, str]] = []
+    if not tested:
+        return rows
     for label, key in (("Test", "test"), ("Null", "null"), ("Samples", "compared")):
         if tested[0].get(key) and all(result.get(key) == tested[0][key] for result in tested):
             value = tested[0][key]
@@ -77,10 +115,11 @@ def _in_common(results: Sequence[Entry]) -> list[tuple[str, str]]:
 
 
 def _one_result(result: Entry) -> list[tuple[str, str]]:
-    rows = [("Columns" if result.get("columns") else "Column", subject(result)), *_in_common([result])]
+    rows = [("Columns" if result.get("columns") else "Column", subject(result))]
     rows.append(("n", f"{result['n']:,}"))
+    readings = [("Readings" * (i == 0), text) for i, text in enumerate(_readings(result))]
     if not result["applicable"]:
-        return rows
+        return rows + readings
     if result["unit"] == "bits":
         rows.append(("Evidence", f"{_statistic(result)} bits"))
     else:
@@ -92,22 +131,32 @@ def _one_result(result: Entry) -> list[tuple[str, str]]:
     rows.append(("Method", result["method"] + " (approximate p-value)" * result["approximate"]))
     if result["reject"] and result["finding"]:
         rows.append(("Found", result["finding"]))
-    return rows
+    return rows + readings
 
 
-def _table(results: Sequence[Entry]) -> list[str]:
+def _readings(result: Entry) -> list[str]:
+    """The p-value under each assumption about the rows."""
+    lines = []
+    for reading in result.get("readings") or []:
+        size = _pvalue(reading)
+        size = f"p {size}" if size[0] in "<≈≤" else f"p = {size}"
+        outcome = f"{'rejected' if reading['reject'] else 'not rejected'} ({size})"
+        outcome = outcome if reading["applicable"] else "too little data to tell"
+        lines.append(f"{reading['name']}: {outcome}" + "; this one decides" * reading["decides"])
+    return lines
+
+
+def _table(results: Sequence[Entry], more: Callable[[Entry], list[str]]) -> list[str]:
     tested = [result for result in results if result["applicable"]]
     in_bits = all(result["unit"] == "bits" for result in tested)
     several_tests = len({result["test"] for result in tested}) > 1
     rows = [["Column", "n", "Bits saved" if in_bits else "Statistic", "p-value", "Method", "Result"]]
     for result, name in zip(results, _short_names(results), strict=True):
-        figures = (
-            [_statistic(result), _pvalue(result), result["method"]] if result["applicable"] else ["-"] * 3
-        )
+        cells = [_statistic(result), _pvalue(result), result["method"]] if result["applicable"] else ["-"] * 3
         outcome = (
             "REJECTED" if result["reject"] else "not rejected" if result["applicable"] else "not applicable"
         )
-        rows.append([name, f"{result['n']:,}", *figures, outcome])
+        rows.append([name, f"{result['n']:,}", *cells, outcome])
     heading, *body = columns(rows, "<>>><<")
     lines, file = [heading], None
     for result, line in zip(results, body, strict=True):
@@ -115,10 +164,11 @@ def _table(results: Sequence[Entry]) -> list[str]:
             file = result.get("file")
             lines.append(f"{file}:")
         lines.append(line)
-        if several_tests:
-            lines += _wrap(result["test"], "    ", "    ")
-        if result["reject"] and result["finding"]:
-            lines += _wrap(result["finding"], "    ", "    ")
+        under = [result["test"]] * several_tests + [result["finding"]] * bool(result["reject"])
+        if len({reading["reject"] for reading in result.get("readings") or []}) > 1:
+            under += _readings(result)
+        for text in under + more(result):
+            lines += wrap(text, "    ", "    ")
     return lines
 
 
@@ -186,13 +236,13 @@ def _some(names: Sequence[str], most: int, joint: str = ", ") -> str:
     return joint.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
-def _labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
+def labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
     return [
-        line for label, text in rows for line in _wrap(text, label.ljust(_LABEL_WIDTH), " " * _LABEL_WIDTH)
+        line for label, text in rows for line in wrap(text, label.ljust(_LABEL_WIDTH), " " * _LABEL_WIDTH)
     ]
 
 
-def _wrap(text: str, first: str = "", rest: str = "") -> list[str]:
+def wrap(text: str, first: str = "", rest: str = "") -> list[str]:
     # A flag stays on one line with its value, so that it can be copied.
     words = printable(text).replace("--missing ", "--missing\0")
     lines = textwrap.wrap(

@@ -27,8 +27,10 @@ class Steps(NamedTuple):
         return np.union1d(self.gaps, self.backward)
 
 
-def find_steps(times: np.ndarray, max_gap: float | None = None) -> Steps:
+def find_steps(times: np.ndarray, max_gap: float | None = None, batches: np.ndarray | None = None) -> Steps:
     """Rows without a time are taken to lie evenly between their neighbours."""
+    if batches is not None:
+        return _steps_of_batches(times, max_gap, batches)
     rows = np.flatnonzero(~np.isnan(times))
     steps = np.diff(times) if len(rows) == len(times) else np.diff(times[rows]) / np.diff(rows)
     rows = rows[1:]
@@ -49,6 +51,17 @@ def find_steps(times: np.ndarray, max_gap: float | None = None) -> Steps:
         return Steps(usual, regular, rows[steps > limit], backward, repeated)
     other_pace = int(np.count_nonzero((pace != usual) & (ratios <= GAP_IN_REGULAR_LOG)))
     return Steps(usual, regular, rows[ratios > GAP_IN_REGULAR_LOG], backward, repeated, other_pace)
+
+
+def _steps_of_batches(times: np.ndarray, max_gap: float | None, batches: np.ndarray) -> Steps:
+    """Only the start of a batch has a true time. Either the batches come evenly, or their samples do."""
+    starts = np.flatnonzero(np.diff(batches, prepend=-1))
+    stamped = np.full(len(times), np.nan)
+    stamped[starts] = times[starts]
+    by_sample, by_batch = find_steps(stamped, max_gap), find_steps(times[starts], max_gap)
+    if (not by_sample.regular, by_sample.gaps.size) <= (not by_batch.regular, by_batch.gaps.size):
+        return by_sample
+    return by_sample._replace(regular=by_batch.regular, gaps=starts[by_batch.gaps], other_pace=0)
 
 
 def _local_pace(steps: np.ndarray, usual: float) -> np.ndarray:

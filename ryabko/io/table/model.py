@@ -10,7 +10,7 @@ import polars as pl
 
 from ryabko.core.errors import InputError
 
-Kind = Literal["number", "text", "time", "counter", "empty"]
+Kind = Literal["number", "text", "time", "counter", "id", "flag", "empty"]
 
 
 @dataclass
@@ -50,6 +50,12 @@ class Column:
     problem: str = ""
     """Why the column cannot be used. It is an error only once the column is asked for."""
     warnings: list[str] = field(default_factory=list)
+    unit: str = ""
+    """From a row of units or from the cells; empty if the file gives none."""
+    bad_rows: np.ndarray | None = None
+    """A mask of the cells behind `problem`, where it is not the whole column's."""
+    own_rows: np.ndarray | None = None
+    """In a table of batches, a mask of the rows that a column with fewer samples is spread over."""
 
 
 @dataclass(eq=False)
@@ -76,6 +82,10 @@ class Table:
     time_warnings: list[str]
     """About those steps. They do not apply once the rows are parted into groups."""
     max_gap: float | None
+    sensors: tuple[Column, ...] = ()
+    """In long format, the columns that together say which sensor a row belongs to."""
+    batches: np.ndarray | None = None
+    """For each row, the number of its batch, where a whole batch of samples has one time."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -111,8 +121,8 @@ class Table:
 
 def find_column(columns: Sequence[Column], wanted: str) -> Column:
     """By its name; else by its name in any case, its position from 1, or the first words of its name."""
-    key = _folded(wanted)
-    names = [_folded(column.name) for column in columns]
+    key = folded(wanted)
+    names = [folded(column.name) for column in columns]
     for matches in (
         [column.name == wanted for column in columns],
         [name == key for name in names],
@@ -142,5 +152,5 @@ def count(number: Any, noun: str) -> str:
     return f"{int(number):,} {noun}{'s' * (int(number) != 1)}"
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

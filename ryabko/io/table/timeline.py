@@ -224,7 +224,7 @@ def report_breaks(
     """The rows at which the series are split, and warnings about the times."""
     warnings: list[str] = []
     steps = find_steps(timeline.values, options.max_gap)
-    pace = f", {'every' if steps.regular else 'typically every'} {_span(steps.usual, timeline)}"
+    pace = f", {'every' if steps.regular else 'typically every'} {span_text(steps.usual, timeline)}"
     findings.took.append(f"time from {quoted(timeline.label, 60)}{pace if steps.usual else ''}")
 
     def tell(rows: np.ndarray, noun: str, consequence: str) -> None:
@@ -261,7 +261,7 @@ def time_unit(seconds: float) -> tuple[str, float]:
     return next((unit for unit in _UNITS if seconds >= unit[1] * 0.999), _UNITS[-1])
 
 
-def _span(step: float, timeline: Timeline) -> str:
+def span_text(step: float, timeline: Timeline) -> str:
     if timeline.scale == "number":
         return f"{step:.6g}"
     if 28 * DAY <= step <= 31 * DAY:

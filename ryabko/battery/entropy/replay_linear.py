@@ -1,0 +1,123 @@
+"""Words that follow a linear recurrence over GF(2), as from shift registers, xorshifts and twisters."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ryabko.battery.entropy.replay import Replay, error_bits, number_bits
+from ryabko.codes.stream.words import bit_planes, word_name
+from ryabko.kernels.gf2 import linear_complexities, pack_rows, shortest_recurrence
+
+MAX_DEGREE = 45_000
+SPARE_WORDS = 64  # beyond what a search fits, so that what it finds is no accident
+MAX_WORK = 2**35  # bytes XORed to apply one recurrence
+BLOCK_BYTES = 2**16
+TRIAL_WORDS = 256
+
+
+def replay_linear(words: np.ndarray, width: int) -> Replay | None:
+    """The first bit says which of two forms follows."""
+    taps = _recurrence(words, width)
+    if taps is None:
+        return None
+    degree = len(taps) - 1
+    found = _by_three_words(words, width, degree) or _by_one_polynomial(words, width, taps)
+    finding = f"the {word_name(width)}s follow a linear recurrence of degree {degree:,} over GF(2)"
+    return None if found is None else Replay(1 + found, finding)
+
+
+def _recurrence(words: np.ndarray, width: int) -> np.ndarray | None:
+    """The shortest recurrence of the highest bit that varies, if the data is long enough to confirm it."""
+    start = words[: 2 * MAX_DEGREE + SPARE_WORDS]
+    varying = int(np.bitwise_or.reduce(start ^ start[0]))
+    plane = (start >> max(varying.bit_length() - 1, 0) & 1).astype(np.uint8)
+    degree = int(linear_complexities(pack_rows(plane[None]), len(plane))[0])
+    if not degree or 2 * degree + SPARE_WORDS > len(plane):
+        return None
+    return shortest_recurrence(plane[: 2 * degree + SPARE_WORDS])
+
+
+def _by_one_polynomial(words: np.ndarray, width: int, taps: np.ndarray) -> float | None:
+    """Names the recurrence, which all bit positions share, and spells out one word for each degree."""
+    degree, lags = len(taps) - 1, np.flatnonzero(taps).tolist()
+    if len(lags) * words.nbytes > MAX_WORK:
+        return None
+    errors = np.zeros(len(words) - degree, words.dtype)
+    size = BLOCK_BYTES // words.itemsize
+    for start in range(0, len(errors), size):
+        block = errors[start : start + size]
+        for lag in lags:
+            block ^= words[start + degree - lag :][: len(block)]
+    return number_bits(degree) + degree + degree * width + error_bits(errors, width)
+
+
+def _by_three_words(words: np.ndarray, width: int, degree: int) -> float | None:
+    """Each word as a matrix times the two oldest words of the state and one other, plus a constant.
+
+    Only the state is then spelled out, which is `width` times less than the polynomial needs.
+    """
+    far = -(-degree // width)
+    rows = 3 * width + 1 + SPARE_WORDS
+    if far < 3 or len(words) < far + rows + TRIAL_WORDS:
+        return None
+    planes = [int.from_bytes(row.tobytes(), "little") for row in pack_rows(bit_planes(words[: far + rows], width))]
+
+    def columns(lag: int) -> list[int]:
+        return [plane >> (far - lag) & (2**rows - 1) for plane in planes]
+
+    oldest = _Span().extended([2**rows - 1, *columns(far), *columns(far - 1)])
+    for near in range(1, far - 1):
+        span = oldest.extended(columns(near))
+        if span.combination(columns(0)[-1]) is None:
+            continue
+        sums = [span.combination(column) for column in columns(0)]
+        if None not in sums:
+            errors = _matrix_errors(words, width, (far, far - 1, near), [item or 0 for item in sums])
+            if np.count_nonzero(errors[:TRIAL_WORDS]) > TRIAL_WORDS / 2:
+                return None
+            rule = number_bits(far) + math.log2(far) + (3 * width + 1) * width
+            return rule + far * width + error_bits(errors, width)
+    return None
+
+
+def _matrix_errors(words: np.ndarray, width: int, lags: tuple[int, ...], sums: list[int]) -> np.ndarray:
+    """`sums[j]` marks the inputs that add up to bit j: a constant, and then the bits of each lagged word."""
+
+    def output_of(source: int) -> int:
+        return sum((marks >> source & 1) << position for position, marks in enumerate(sums))
+
+    errors = words[lags[0] :] ^ output_of(0)
+    for number, lag in enumerate(lags):
+        earlier = words[lags[0] - lag : len(words) - lag]
+        for position in range(width):
+            errors ^= (earlier >> position & 1) * output_of(1 + number * width + position)
+    return errors
+
+
+class _Span:
+    """Vectors over GF(2), as integers, in echelon form. Each remembers which of the originals it sums."""
+
+    def __init__(self) -> None:
+        self._by_length: dict[int, tuple[int, int]] = {}
+        self._count = 0
+
+    def extended(self, vectors: Iterable[int]) -> "_Span":
+        span = _Span()
+        span._by_length, span._count = dict(self._by_length), self._count
+        for vector in vectors:
+            rest, marks = span._reduce(vector)
+            if rest:
+                span._by_length[rest.bit_length()] = rest, marks | 1 << span._count
+            span._count += 1
+        return span
+
+    def combination(self, vector: int) -> int | None:
+        rest, marks = self._reduce(vector)
+        return None if rest else marks
+
+    def _reduce(self, vector: int) -> tuple[int, int]:
+        marks = 0
+        while pivot := self._by_length.get(vector.bit_length()):
+            vector, marks = vector ^ pivot[0], marks ^ pivot[1]
+        return vector, marks

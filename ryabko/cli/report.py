@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ryabko.cli.common import Html, check_html, finish
+from ryabko.cli.common import Html, Verbose, check_html, finish
 from ryabko.core.errors import InputError
 
 MAX_BYTES = 2**29
@@ -13,6 +13,7 @@ MAX_BYTES = 2**29
 def command(
     file: Annotated[str, typer.Argument(metavar="RESULT.json", help="Saved from --json, or - for stdin.")],
     html: Html = None,
+    verbose: Verbose = False,
 ) -> None:
     """Render a saved result again. The exit status is that of the saved verdict.
 
@@ -33,6 +34,8 @@ def command(
             raise InputError(f"{source.name} is over the limit of {format_size(MAX_BYTES)}. Is it a report?")
     document = from_json(data, source.name)
     try:
+        if verbose:
+            document["options"]["verbose"] = True
         finish(document, False, html)
     except InputError:
         raise

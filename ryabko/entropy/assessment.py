@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ryabko.core.errors import check_integer
+from ryabko.core.errors import InputError, check_integer
 from ryabko.core.result import html_table, plain
 from ryabko.entropy import wide
 from ryabko.entropy.estimators import Estimates, Workers, most_common_only, run_estimators
@@ -112,7 +112,9 @@ def assess(
     with open_executor(jobs) as (executor, count):
         workers = Workers(executor, count)
         capture = prepare(samples, bits, keep, workers)
-        return assess_capture(capture, workers, iid=iid, conditioned=conditioned, truncate=truncate, seed=seed)
+        return assess_capture(
+            capture, workers, iid=iid, conditioned=conditioned, truncate=truncate, seed=seed
+        )
 
 
 def prepare(samples: Any, bits: int | None, keep: Iterable[int] | None, workers: Workers) -> Capture:
@@ -130,6 +132,8 @@ def assess_capture(
     capture: Capture, workers: Workers, *, iid: bool, conditioned: bool, truncate: bool, seed: int
 ) -> Assessment:
     seed = check_integer("seed", seed, 0, 2**64 - 1)
+    if conditioned and capture.kept_bits:
+        raise InputError("All the bits of a conditioner's output count. Give it as bytes, and keep them all.")
     values, width = capture.values, capture.width
     literal = View.literal(values)
     views = {} if conditioned and literal.k > 1 else {"literal": literal}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ryabko.entropy.prediction import Scoreboard
-from ryabko.entropy.views import View
+from ryabko.entropy.views import View, signed
 from ryabko.kernels.jit import kernel
 
 WINDOWS = (63, 255, 1023, 4095)
@@ -37,9 +37,9 @@ def _majorities(bits: np.ndarray, start: int, stop: int, window: int, right: np.
     for block in range(len(right)):
         record = np.uint64(0)
         for i in range(max(first, start + 64 * block), min(stop, start + 64 * block + 64)):
-            bit = np.int64(bits[np.uint64(i)])
+            bit = signed(bits[np.uint64(i)])
             record |= np.uint64((2 * ones > window) == bit) << np.uint64(i & 63)
-            ones += bit - np.int64(bits[np.uint64(i - window)])
+            ones += bit - signed(bits[np.uint64(i - window)])
         right[block, expert] = record
 
 
@@ -77,4 +77,4 @@ def _best_two(standings: np.ndarray, symbols: np.ndarray) -> tuple[int, int]:
         best = max(best, standings[i])
     for i in range(len(standings)):
         second = max(second, standings[i] if standings[i] < best else 0)
-    return np.int64(symbols[best & (COUNT - 1)]), second
+    return signed(symbols[best & (COUNT - 1)]), second

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ryabko.entropy.confidence import bisect, min_entropy, upper_limit
-from ryabko.entropy.views import View
+from ryabko.entropy.views import View, signed
 from ryabko.kernels.jit import kernel, popcount
 
 CHUNK = 2**15  # steps at a time, a multiple of 64; the records of 128 experts then stay in the cache
@@ -85,21 +85,21 @@ def _follow(
     hits: np.ndarray,
     pauses: np.ndarray,
 ) -> int:
-    """An expert takes the lead with a hit that brings it level. Only those near enough are followed by step."""
+    """A hit that brings an expert level gives it the lead. Only those in reach are followed by step."""
     rivals = np.empty(len(scores), np.int64)
     for block in range(len(right)):
         record, lead, missed = right[block], scores[leader], ~right[block, leader]
         count = 0
         for expert in range(len(scores)):
-            if scores[expert] + np.int64(popcount(record[expert] & missed)) >= lead:
+            if scores[expert] + signed(popcount(record[expert] & missed)) >= lead:
                 rivals[count] = expert
                 count += 1
             else:
-                scores[expert] += np.int64(popcount(record[expert]))
+                scores[expert] += signed(popcount(record[expert]))
         if count == 1:
             hits[block] = record[leader]
             pauses[block] = silent[block, leader] if len(silent) else np.uint64(0)
-            scores[leader] += np.int64(popcount(record[leader]))
+            scores[leader] += signed(popcount(record[leader]))
             continue
         hits[block] = pauses[block] = 0
         for step in range(64):
@@ -109,7 +109,7 @@ def _follow(
                 pauses[block] |= silent[block, leader] & bit
             for rival in range(count):
                 expert = rivals[rival]
-                gain = np.int64(record[expert] >> np.uint64(step) & ONE)
+                gain = signed(record[expert] >> np.uint64(step) & ONE)
                 scores[expert] += gain
                 takes_over = (gain > 0) & (scores[expert] >= lead)
                 leader = expert if takes_over else leader
@@ -123,8 +123,8 @@ def _tally(hits: np.ndarray, pauses: np.ndarray, steps: int, run: int, longest: 
     for block in range(len(hits)):
         hit, unbroken = hits[block], hits[block] | pauses[block]
         for step in range(min(64, steps - 64 * block)):
-            gain = np.int64(hit >> np.uint64(step) & ONE)
+            gain = signed(hit >> np.uint64(step) & ONE)
             count += gain
-            run = (run + gain) & -np.int64(unbroken >> np.uint64(step) & ONE)
+            run = (run + gain) & -signed(unbroken >> np.uint64(step) & ONE)
             longest = max(longest, run)
     return count, run, longest

@@ -13,7 +13,7 @@ from ryabko.core.result import plain
 from ryabko.entropy.assessment import Capture, prepare
 from ryabko.entropy.conditioning import check_entropy
 from ryabko.entropy.estimators import Workers, most_common_only, run_estimators
-from ryabko.entropy.iid.check import check_iid
+from ryabko.entropy.iid.check import IidCheck, check_iid
 from ryabko.entropy.views import View, count_values
 from ryabko.kernels.executors import open_executor
 
@@ -74,19 +74,27 @@ def check_restarts(capture: Capture, h_i: float) -> float:
     return check_entropy("The initial estimate", h_i, capture.width, positive=True)
 
 
-def judge_restarts(capture: Capture, h_i: float, workers: Workers, *, iid: bool, seed: int) -> RestartTest:
+def judge_restarts(
+    capture: Capture, h_i: float, workers: Workers, *, iid: bool, seed: int, rows: IidCheck | None = None
+) -> RestartTest:
+    """`rows` is the outcome of the IID tests on the rows, if they have been run already."""
     h_i, seed = check_restarts(capture, h_i), check_integer("seed", seed, 0, 2**64 - 1)
     orders = {"rows": capture.values, "columns": capture.values.reshape(SIDE, SIDE).T.ravel()}
-    largest = max(int(count_values(line).max()) for data in orders.values() for line in data.reshape(SIDE, -1))
+    largest = max(
+        int(count_values(line).max()) for data in orders.values() for line in data.reshape(SIDE, -1)
+    )
     cutoff = sanity_cutoff(h_i)
     failure = ""
     if largest > cutoff:
         failure = f"one value occurs {largest:,} times in a row or column, and at most {cutoff:,} are allowed"
     for name, data in orders.items():
-        if iid and not failure and check_iid(data, seed, workers).passed is False:
+        known = rows if name == "rows" else None
+        if iid and not failure and (known or check_iid(data, seed, workers)).passed is False:
             failure = f"the {name} fail the IID tests"
     views = [View.literal(data) for data in orders.values()]
-    found = most_common_only(views) if iid and not failure else run_estimators(views, workers, "Restart tests")
+    found = (
+        most_common_only(views) if iid and not failure else run_estimators(views, workers, "Restart tests")
+    )
     h_r, h_c = (min(estimates.values()) for estimates in found)
     if not failure and min(h_r, h_c) < h_i / 2:
         name = "rows" if h_r <= h_c else "columns"

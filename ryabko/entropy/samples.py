@@ -26,7 +26,7 @@ def as_samples(samples: Any, bits: int | None) -> Samples:
         bits = check_integer("bits", bits, 1, MAX_BITS)
     values = _whole_numbers(samples)
     low, high = int(values.min()), int(values.max())
-    needed = max(high.bit_length(), 1) if low >= 0 else max(high, ~low).bit_length() + 1
+    needed = bits_needed(values)
     if needed > (bits or MAX_BITS):
         remedy = (
             f"Give a width of {needed}, or none, or mask the samples first."
@@ -50,6 +50,11 @@ def as_samples(samples: Any, bits: int | None) -> Samples:
     return Samples(values.astype(np.uint8 if bits <= 8 else np.uint32), bits, tuple(notes))
 
 
+def bits_needed(values: np.ndarray) -> int:
+    low, high = int(values.min()), int(values.max())
+    return max(high.bit_length(), 1) if low >= 0 else max(high, ~low).bit_length() + 1
+
+
 def _whole_numbers(samples: Any) -> np.ndarray:
     advice = "Pass bytes, or one sequence of whole numbers."
     if isinstance(samples, bytes | bytearray):
@@ -65,7 +70,9 @@ def _whole_numbers(samples: Any) -> np.ndarray:
     if values.size == 0:
         raise InputError("There are no samples. Check that the capture is not empty.")
     if values.size != max(values.shape):
-        raise InputError(f"The samples have the shape {values.shape}. Pass one channel, in the order of time.")
+        raise InputError(
+            f"The samples have the shape {values.shape}. Pass one channel, in the order of time."
+        )
     if values.size > MAX_SAMPLES:
         raise InputError(
             f"{values.size:,} samples are over the limit of {MAX_SAMPLES:,}. Pass the first "

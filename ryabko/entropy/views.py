@@ -1,11 +1,14 @@
 """The two sequences that the estimators see."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ryabko.kernels.jit import kernel
+
+# For kernels: numba takes a sum of signed and unsigned 64-bit numbers as a float.
+signed: Any = np.int64
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from ryabko.core.errors import InputError
 from ryabko.core.result import plain
 
 SCHEMA_VERSION = 1
-COMMANDS = ("suite", "serial", "independence", "homogeneity", "gof")
+COMMANDS = ("suite", "entropy", "serial", "independence", "homogeneity", "gof")
 
 Document = dict[str, Any]
 
@@ -38,6 +38,11 @@ def make_document(
         "notes": notes,
     }
     return plain(head | body)
+
+
+def family(document: Document) -> str:
+    """Which pair of modules, text_… and html_…, renders it."""
+    return document["command"] if document["command"] in ("suite", "entropy") else "tables"
 
 
 def from_json(data: bytes, name: str) -> Document:

@@ -1,11 +1,13 @@
 """The report as one page that needs no network and no other file."""
 
-from ryabko.report import html_suite, html_tables
-from ryabko.report.document import Document
+from importlib import import_module
+
+from ryabko.report.document import Document, family
 from ryabko.report.markup import bullets, element, facts, page, section
 
 _TITLES = {
     "suite": "Randomness audit",
+    "entropy": "Min-entropy assessment",
     "serial": "Serial dependence",
     "independence": "Independence",
     "homogeneity": "Homogeneity",
@@ -15,7 +17,7 @@ _TITLES = {
 
 def render_html(document: Document) -> str:
     title = _TITLES[document["command"]]
-    body = html_suite if document["command"] == "suite" else html_tables
+    body = import_module(f"ryabko.report.html_{family(document)}")
     return page(
         f"{title}: {', '.join(item['name'] for item in document['inputs'][:3])}",
         element("h1", title),
@@ -28,13 +30,18 @@ def render_html(document: Document) -> str:
 
 
 def _input(item: Document) -> str:
+    size, checksum = f"{item['size']:,} bytes", "SHA-256"
+    if not item.get("complete", True):
+        total = item.get("total_size")
+        size = f"the first {size}" + (f" of {total:,}" if total else "")
+        checksum = "SHA-256 of that part"
     return facts(
         [
             ("Name", item["name"]),
-            ("Size read", f"{item['size']:,} bytes"),
+            ("Size read", size),
             ("Format", f"{item['format']}: {item['description']}"),
             (
-                "SHA-256",
+                checksum,
                 item["sha256"] or "not computed for the whole; the JSON report has one for each part",
             ),
         ]

@@ -1,15 +1,17 @@
 """Plain-text reports."""
 
+import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib import import_module
 
-from ryabko.report.document import Document
+from ryabko.report.document import Document, family
+
+WIDTH = 100
 
 
 def render_text(document: Document) -> str:
-    module = "text_suite" if document["command"] == "suite" else "text_tables"
-    lines = import_module(f"ryabko.report.{module}").render(document)
+    lines = import_module(f"ryabko.report.text_{family(document)}").render(document)
     return "\n".join(printable(line) for line in lines)
 
 
@@ -27,3 +29,18 @@ def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
         ).rstrip()
         for row in rows
     ]
+
+
+def wrap(text: str, width: int = WIDTH) -> list[str]:
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+
+
+def labelled(rows: Sequence[Sequence[str]], wrapped: Collection[str]) -> list[str]:
+    """A label, and beside it a text. Only those under the labels in `wrapped` are broken into lines."""
+    indent = max(len(label) for label, _ in rows) + 2
+    lines, previous = [], ""
+    for label, text in rows:
+        first, *rest = wrap(text, WIDTH - indent) if label in wrapped else [text]
+        lines += [f"{label * (label != previous):<{indent}}{first}", *(" " * indent + line for line in rest)]
+        previous = label
+    return lines

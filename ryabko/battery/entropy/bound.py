@@ -21,7 +21,10 @@ SUITE = "bound"
 REPLAYS = {"linear replay": replay_linear, "congruential replay": replay_congruential}
 WORD_BYTES = (1, 2, 4, 8)
 MOST_REPLAYED = 2**22  # samples
-WIDTH_BITS, KEPT_BITS = 4, 32  # to name a width from 1 to 8 with its sign, and which of 32 positions were kept
+WIDTH_BITS, KEPT_BITS = (
+    4,
+    32,
+)  # to name a width from 1 to 8 with its sign, and which of 32 positions were kept
 
 
 @dataclass(frozen=True)
@@ -72,20 +75,26 @@ def _by_audit(symbols: np.ndarray, width: int, workers: Workers) -> Iterator[Des
     for row in result.codes:
         samples = -(-row["bits_seen"] // width)
         name_bits = math.log2(len(result.looks) / row["weight"])
-        yield Description(samples, samples * width - row["evidence_bits"] + name_bits, row["code"], row["finding"])
+        yield Description(
+            samples, samples * width - row["evidence_bits"] + name_bits, row["code"], row["finding"]
+        )
 
 
 def _by_replay(symbols: np.ndarray, width: int, workers: Workers) -> Iterator[Description]:
     """Bytes may be pieces of wider words, in either byte order."""
     layouts = [(1, "<")] + [(size, order) for size in WORD_BYTES[1:] for order in "<>" if width == 8]
     # Linear recurrences hold in any order of the bits.
-    trials = [(name, *layout) for name in REPLAYS for layout in layouts if layout[1] == "<" or "linear" not in name]
+    trials = [
+        (name, *layout) for name in REPLAYS for layout in layouts if layout[1] == "<" or "linear" not in name
+    ]
 
     def attempt(name: str, size: int, order: str) -> Description | None:
         count = len(symbols) // size
         words = symbols[: count * size].view(f"{order}u{size}").astype(f"u{size}")
         replay = REPLAYS[name](words, width * size) if count else None
-        return replay and Description(count * size, replay.bits + math.log2(len(trials)), name, replay.finding)
+        return replay and Description(
+            count * size, replay.bits + math.log2(len(trials)), name, replay.finding
+        )
 
     for done, found in enumerate(workers.executor.map(lambda trial: attempt(*trial), trials), 1):
         workers.progress("Compressing", done, len(trials))

@@ -93,7 +93,9 @@ def _solve(matrix: list[list[int]], right: list[int]) -> list[Fraction] | None:
         rows[i], rows[found] = rows[found], rows[i]
         pivot = rows[i]
         rows = [
-            row if row is pivot else [(pivot[i] * a - row[i] * b) // previous for a, b in zip(row, pivot, strict=True)]
+            row
+            if row is pivot
+            else [(pivot[i] * a - row[i] * b) // previous for a, b in zip(row, pivot, strict=True)]
             for row in rows
         ]
         previous = pivot[i]

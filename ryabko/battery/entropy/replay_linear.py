@@ -61,7 +61,9 @@ def _by_three_words(words: np.ndarray, width: int, degree: int) -> float | None:
     rows = 3 * width + 1 + SPARE_WORDS
     if far < 3 or len(words) < far + rows + TRIAL_WORDS:
         return None
-    planes = [int.from_bytes(row.tobytes(), "little") for row in pack_rows(bit_planes(words[: far + rows], width))]
+    planes = [
+        int.from_bytes(row.tobytes(), "little") for row in pack_rows(bit_planes(words[: far + rows], width))
+    ]
 
     def columns(lag: int) -> list[int]:
         return [plane >> (far - lag) & (2**rows - 1) for plane in planes]

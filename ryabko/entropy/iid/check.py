@@ -25,7 +25,7 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class IidCheck:
-    """`passed` is None where the tests do not apply. `tests` has the figures of each, and its own `passed`."""
+    """`passed` is None where the tests do not apply. `tests` has the figures and `passed` of each."""
 
     passed: bool | None
     verdict: str
@@ -58,7 +58,9 @@ def check_iid(samples: np.ndarray, seed: int, workers: Workers) -> IidCheck:
     failed = [name for name, test in tests.items() if test["passed"] is False]
     notes = []
     if independence is None:
-        notes.append("The bits are too biased for the chi-square test of independence, which counts as failed.")
+        notes.append(
+            "The bits are too biased for the chi-square test of independence, which counts as failed."
+        )
     elif failed == ["chi_square_independence"] and view.k > 2 and len(view) < ENOUGH_SAMPLES:
         notes.append("The chi-square test of independence often fails short captures that are sound.")
     verdict = "failed " + _listed([_TITLES[name] for name in failed]) if failed else "passed"

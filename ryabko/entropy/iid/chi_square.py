@@ -42,7 +42,9 @@ def fit(view: View) -> ChiSquare:
 
 def _independence_of_bits(view: View) -> ChiSquare | None:
     zero, one = view.counts() / len(view)
-    fitting = (m for m in range(2, LONGEST_WORD + 1) if min(zero, one) ** m * (len(view) // m) >= LEAST_EXPECTED)
+    fitting = (
+        m for m in range(2, LONGEST_WORD + 1) if min(zero, one) ** m * (len(view) // m) >= LEAST_EXPECTED
+    )
     if not (length := max(fitting, default=0)):
         return None
     count = len(view) // length
@@ -55,7 +57,7 @@ def _independence_of_bits(view: View) -> ChiSquare | None:
 
 
 def _shares(view: View) -> np.ndarray:
-    """Summed one sample at a time as in NIST's program, since the rounding decides the order of tied cells."""
+    """Summed one sample at a time as in NIST's program: the rounding decides the order of tied cells."""
     counts = view.counts()
     return np.cumsum(np.full(counts.max(), 1 / len(view)))[counts - 1]
 

@@ -41,13 +41,13 @@ class Standing:
 
     def add(self, value: float) -> None:
         if self.passed is None and self.value is not None:
-            self.above += int(value > self.value)
-            self.equal += int(value == self.value)
-            self.below += int(value < self.value)
+            self.above += value > self.value
+            self.equal += value == self.value
+            self.below += value < self.value
 
 
 def permutation_test(samples: np.ndarray, seed: int, workers: Workers, matters: bool) -> dict[str, Standing]:
-    """One failure settles the test, so the statistics still open are finished cheapest first, until one fails."""
+    """One failure settles the test, so open statistics are finished cheapest first, until one fails."""
     test = _Test(samples, seed, workers)
     test.shuffle([family for family in FAMILIES if family is not COMPRESSION], FIRST_SHUFFLES)
     spare = math.inf if matters else SPARE_WORK
@@ -94,7 +94,9 @@ class _Test:
                 self.standings[name].add(value)
             self._workers.progress(stage, max(map(self.shuffles, families)), stop)
 
-    def _jobs(self, families: Sequence[Family], start: int, stop: int) -> Iterator[tuple[list[Family], range]]:
+    def _jobs(
+        self, families: Sequence[Family], start: int, stop: int
+    ) -> Iterator[tuple[list[Family], range]]:
         size = max(1, int(JOB_WORK / self.work(families)))
         while start < stop:
             still_open = [f for f in families if any(self.standings[name].passed is None for name in f.names)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ryabko.entropy.views import signed
 from ryabko.kernels.jit import kernel, popcount
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -44,14 +45,14 @@ def shuffled_bits(size: int, ones: int, seed: np.uint64, number: int) -> np.ndar
     words[-1] &= ~np.uint64(0) >> np.uint64(-size % 64)
     surplus = -ones
     for word in words:
-        surplus += np.int64(popcount(word))
+        surplus += signed(popcount(word))
     unwanted, flips = np.uint64(surplus > 0), abs(surplus)
     while flips:
         state, place = _below(state, np.uint64(size))
-        i, step = place >> np.uint64(6), place & np.uint64(63)
-        flip = (words[i] >> step ^ unwanted ^ ONE) & ONE
-        words[i] ^= flip << step
-        flips -= np.int64(flip)
+        block, step = place >> np.uint64(6), place & np.uint64(63)
+        flip = (words[block] >> step ^ unwanted ^ ONE) & ONE
+        words[block] ^= flip << step
+        flips -= signed(flip)
     return words
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ryabko.entropy.iid.shuffles import shuffled_bits, shuffled_bytes
-from ryabko.entropy.views import count_values, pack_flags
+from ryabko.entropy.views import count_values, pack_flags, signed
 from ryabko.kernels.jit import kernel, leading_zeros, popcount, trailing_zeros
 
 LAGS = (1, 2, 8, 16, 32)
@@ -19,7 +19,7 @@ _DECIMALS = np.array([b"%d " % value for value in range(256)], "S4").view(np.uin
 
 
 class Order:
-    """The samples in one order. Ranking keeps order and equality, so raw values serve for the literal view."""
+    """The samples in one order. Ranks compare as raw values do, so those serve for the literal view."""
 
     shuffle_cost = 2.0  # about the nanoseconds a sample, as are the costs of the families below
 
@@ -88,13 +88,13 @@ def _median_runs(order: Order) -> tuple[float, ...]:
 def _directions(order: Order) -> tuple[float, ...]:
     levels = order.levels()
     rising = levels[:-1] <= levels[1:]
-    rises = np.count_nonzero(rising)
+    rises = int(np.count_nonzero(rising))
     return *_runs(pack_flags(rising), len(rising)), max(rises, len(rising) - rises)
 
 
 def _periodicity(lag: int, order: Order) -> tuple[float, ...]:
     levels = order.levels()
-    return (np.count_nonzero(levels[:-lag] == levels[lag:]),)
+    return (int(np.count_nonzero(levels[:-lag] == levels[lag:])),)
 
 
 def _covariance(lag: int, order: Order) -> tuple[float, ...]:
@@ -145,7 +145,9 @@ def _ones_by_byte(words: np.ndarray) -> np.ndarray:
     ones = np.empty_like(words)
     for i in range(len(words)):
         twos = words[i] - (words[i] >> ONE & np.uint64(0x5555555555555555))
-        fours = (twos & np.uint64(0x3333333333333333)) + (twos >> np.uint64(2) & np.uint64(0x3333333333333333))
+        fours = (twos & np.uint64(0x3333333333333333)) + (
+            twos >> np.uint64(2) & np.uint64(0x3333333333333333)
+        )
         ones[i] = (fours + (fours >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
     return ones
 
@@ -162,14 +164,14 @@ def _runs(words: np.ndarray, size: int) -> tuple[int, int]:
             changes &= ~np.uint64(0) >> np.uint64(-size % 64)
         if not changes:
             continue
-        runs += np.int64(popcount(changes))
-        longest = max(longest, 64 * i + np.int64(trailing_zeros(changes)) - start)
-        start = 64 * i + 63 - np.int64(leading_zeros(changes))
+        runs += signed(popcount(changes))
+        longest = max(longest, 64 * i + signed(trailing_zeros(changes)) - start)
+        start = 64 * i + 63 - signed(leading_zeros(changes))
         if longest < 64 and _has_zeros(changes, longest):  # a longer run may lie inside the word
             while changes & (changes - ONE):
                 first = trailing_zeros(changes)
                 changes &= changes - ONE
-                longest = max(longest, np.int64(trailing_zeros(changes) - first))
+                longest = max(longest, signed(trailing_zeros(changes) - first))
     return runs, max(longest, size - start)
 
 
@@ -188,7 +190,7 @@ def _has_zeros(word: np.uint64, count: int) -> bool:
 def _dot(a: np.ndarray, b: np.ndarray) -> int:
     total = 0
     for i in range(len(a)):
-        total += np.int64(a[i]) * np.int64(b[i])
+        total += signed(a[i]) * signed(b[i])
     return total
 
 
@@ -197,10 +199,10 @@ def _scaled_excursion(values: np.ndarray) -> int:
     """Times the length, which keeps it whole, so that equal excursions compare as equal."""
     total = 0
     for i in range(len(values)):
-        total += np.int64(values[i])
+        total += signed(values[i])
     height = farthest = 0
     for i in range(len(values)):
-        height += np.int64(values[i]) * len(values) - total
+        height += signed(values[i]) * len(values) - total
         farthest = max(farthest, abs(height))
     return farthest
 

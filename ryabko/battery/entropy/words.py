@@ -1,0 +1,72 @@
+"""Samples of several bytes in a file that does not say so."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ryabko.entropy.samples import bits_needed
+
+SIZES = (2, 3, 4, 8)
+FEWEST_BYTES = 1024
+LONGEST_PATTERN = 256
+CLEAR_GAP = 0.75  # bits of entropy, between the liveliest place in a word and the dullest
+
+
+class Words(NamedTuple):
+    size: int
+    big_endian: bool = False
+
+    @property
+    def description(self) -> str:
+        order = "big" if self.big_endian else "little"
+        return (
+            "one sample a byte" if self.size == 1 else f"one sample a {8 * self.size}-bit {order}-endian word"
+        )
+
+    def values(self, data: np.ndarray) -> np.ndarray:
+        if self.size == 1:
+            return data
+        rows = data[: len(data) - len(data) % self.size].reshape(-1, self.size)
+        padded = np.zeros((len(rows), 4 if self.size == 3 else self.size), np.uint8)
+        padded[:, : self.size] = rows[:, ::-1] if self.big_endian else rows
+        return narrowest(padded.view(f"<u{padded.shape[1]}").ravel(), 8 * self.size)
+
+
+def narrowest(values: np.ndarray, width: int) -> np.ndarray:
+    """Words of `width` bits as signed numbers, if those take fewer bits."""
+    if not len(values):
+        return values
+    spare = 8 * values.itemsize - width
+    signed = (values << spare).view(f"i{values.itemsize}") >> spare
+    return signed if bits_needed(signed) < bits_needed(values) else values
+
+
+def detect_words(head: np.ndarray) -> Words:
+    """Bytes are parts of words if their place says much about them, and some places are clearly duller.
+
+    Samples that fill their words leave no such trace, and stay bytes.
+    """
+    if len(head) < FEWEST_BYTES or any(
+        (head[lag:] == head[:-lag]).all() for lag in range(1, LONGEST_PATTERN)
+    ):
+        return Words(1)
+    by_place = {size: np.array([_entropy(head[place::size]) for place in range(size)]) for size in SIZES}
+    least = min(entropies.mean() for entropies in by_place.values())
+    slack = max(0.1 * (_entropy(head) - least), 1500 / len(head))
+    size = next(size for size in SIZES if by_place[size].mean() <= least + slack)
+    entropies = by_place[size]
+    if np.ptp(entropies) < CLEAR_GAP:
+        return Words(1)
+    # A dull first byte is the top of a big-endian word, unless it holds the last bits of a left-aligned one.
+    varying = int(np.bitwise_or.reduce(head[::size] ^ head[0]))
+    left_aligned = varying & 0x81 == 0x80 or (
+        size > 2 and not varying and entropies[-1] < entropies[-2] - 0.5
+    )
+    return Words(size, bool(entropies[0] < entropies[-1] and not left_aligned))
+
+
+def _entropy(data: np.ndarray) -> float:
+    """Of a byte, with Miller and Madow's correction for a short sample."""
+    counts = np.bincount(data)
+    shares = counts[counts > 0] / len(data)
+    return float(-shares @ np.log2(shares) + (len(shares) - 1) / (2 * np.log(2) * len(data)))

@@ -137,8 +137,8 @@ def _health(capture: Capture, found: Assessment, h: float, alpha: float) -> dict
 def _alarm_notes(alarms: dict[str, Any] | None) -> list[str]:
     """A sound source raises a few alarms in a million samples, so only many more deserve a word."""
     return [
-        f"The capture sets off the {name.replace('_', ' ')} test {test['alarms']:,} times, far more often than "
-        f"a source of {alarms['h']:.4g} bits per sample would."
+        f"The capture sets off the {name.replace('_', ' ')} test {test['alarms']:,} times, far more often "
+        f"than a source of {alarms['h']:.4g} bits per sample would."
         for name in ("repetition_count", "adaptive_proportion")
         if alarms
         and (test := alarms[name])["alarms"] > test["expected"] + 6 * math.sqrt(test["expected"]) + 4

@@ -11,6 +11,7 @@ from ryabko.kernels.gf2 import linear_complexities, pack_rows, shortest_recurren
 
 MAX_DEGREE = 45_000
 SPARE_WORDS = 64  # beyond what a search fits, so that what it finds is no accident
+MAX_FACTORS = 6
 MAX_WORK = 2**35  # bytes XORed to apply one recurrence
 BLOCK_BYTES = 2**16
 TRIAL_WORDS = 256
@@ -18,38 +19,50 @@ TRIAL_WORDS = 256
 
 def replay_linear(words: np.ndarray, width: int) -> Replay | None:
     """The first bit says which of two forms follows."""
-    taps = _recurrence(words, width)
-    if taps is None:
-        return None
+    taps = _shared_recurrence(words[: 2 * MAX_DEGREE + SPARE_WORDS])
     degree = len(taps) - 1
+    if not degree:
+        return None
     found = _by_three_words(words, width, degree) or _by_one_polynomial(words, width, taps)
     finding = f"the {word_name(width)}s follow a linear recurrence of degree {degree:,} over GF(2)"
     return None if found is None else Replay(1 + found, finding)
 
 
-def _recurrence(words: np.ndarray, width: int) -> np.ndarray | None:
-    """The shortest recurrence of the highest bit that varies, if the data is long enough to confirm it."""
-    start = words[: 2 * MAX_DEGREE + SPARE_WORDS]
-    varying = int(np.bitwise_or.reduce(start ^ start[0]))
-    plane = (start >> max(varying.bit_length() - 1, 0) & 1).astype(np.uint8)
-    degree = int(linear_complexities(pack_rows(plane[None]), len(plane))[0])
-    if not degree or 2 * degree + SPARE_WORDS > len(plane):
-        return None
-    return shortest_recurrence(plane[: 2 * degree + SPARE_WORDS])
+def _shared_recurrence(words: np.ndarray) -> np.ndarray:
+    """One bit position may need only a factor of the polynomial, so what it leaves is searched again."""
+    taps = np.ones(1, np.int64)
+    for _ in range(MAX_FACTORS):
+        top = int(words.max()).bit_length() - 1
+        factor = _recurrence((words >> top & 1).astype(np.uint8)) if top >= 0 else None
+        if factor is None:
+            break
+        taps, words = np.convolve(taps, factor) & 1, _residuals(words, factor)
+    return taps
+
+
+def _recurrence(bits: np.ndarray) -> np.ndarray | None:
+    """The shortest, if the bits are enough to confirm it."""
+    enough = 2 * int(linear_complexities(pack_rows(bits[None]), len(bits))[0]) + SPARE_WORDS
+    return shortest_recurrence(bits[:enough]) if enough <= len(bits) else None
+
+
+def _residuals(words: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    degree, lags = len(taps) - 1, np.flatnonzero(taps).tolist()
+    residuals = np.zeros(len(words) - degree, words.dtype)
+    size = BLOCK_BYTES // words.itemsize
+    for start in range(0, len(residuals), size):
+        block = residuals[start : start + size]
+        for lag in lags:
+            block ^= words[start + degree - lag :][: len(block)]
+    return residuals
 
 
 def _by_one_polynomial(words: np.ndarray, width: int, taps: np.ndarray) -> float | None:
     """Names the recurrence, which all bit positions share, and spells out one word for each degree."""
-    degree, lags = len(taps) - 1, np.flatnonzero(taps).tolist()
-    if len(lags) * words.nbytes > MAX_WORK:
+    if np.count_nonzero(taps) * words.nbytes > MAX_WORK:
         return None
-    errors = np.zeros(len(words) - degree, words.dtype)
-    size = BLOCK_BYTES // words.itemsize
-    for start in range(0, len(errors), size):
-        block = errors[start : start + size]
-        for lag in lags:
-            block ^= words[start + degree - lag :][: len(block)]
-    return number_bits(degree) + degree + degree * width + error_bits(errors, width)
+    degree = len(taps) - 1
+    return number_bits(degree) + degree + degree * width + error_bits(_residuals(words, taps), width)
 
 
 def _by_three_words(words: np.ndarray, width: int, degree: int) -> float | None:

@@ -10,6 +10,8 @@ SIZES = (2, 3, 4, 8)
 FEWEST_BYTES = 1024
 LONGEST_PATTERN = 256
 CLEAR_GAP = 0.75  # bits of entropy, between the liveliest place in a word and the dullest
+CLEAR_PLACE = 0.25  # bits that a byte's place tells about its value
+CHANCE = 1500  # over the number of bytes: what the place may seem to tell by chance
 
 
 class Words(NamedTuple):
@@ -42,7 +44,7 @@ def narrowest(values: np.ndarray, width: int) -> np.ndarray:
 
 
 def detect_words(head: np.ndarray) -> Words:
-    """Bytes are parts of words if their place says much about them, and some places are clearly duller.
+    """Bytes are parts of words if their place says much about them, and the words look like readings.
 
     Samples that fill their words leave no such trace, and stay bytes.
     """
@@ -51,18 +53,20 @@ def detect_words(head: np.ndarray) -> Words:
     ):
         return Words(1)
     by_place = {size: np.array([_entropy(head[place::size]) for place in range(size)]) for size in SIZES}
-    least = min(entropies.mean() for entropies in by_place.values())
-    slack = max(0.1 * (_entropy(head) - least), 1500 / len(head))
-    size = next(size for size in SIZES if by_place[size].mean() <= least + slack)
-    entropies = by_place[size]
-    if np.ptp(entropies) < CLEAR_GAP:
-        return Words(1)
-    # A dull first byte is the top of a big-endian word, unless it holds the last bits of a left-aligned one.
-    varying = int(np.bitwise_or.reduce(head[::size] ^ head[0]))
-    left_aligned = varying & 0x81 == 0x80 or (
-        size > 2 and not varying and entropies[-1] < entropies[-2] - 0.5
-    )
-    return Words(size, bool(entropies[0] < entropies[-1] and not left_aligned))
+    told = {size: _entropy(head) - entropies.mean() for size, entropies in by_place.items()}
+    most = max(told.values())
+    size = next(size for size in SIZES if most - told[size] <= 0.1 * abs(most) + CHANCE / len(head))
+    words = min((Words(size, big) for big in (False, True)), key=lambda words: _extent(words.values(head)))
+    values = words.values(head)
+    has_dull_end = np.ptp(by_place[size]) >= CLEAR_GAP
+    is_compact = told[size] >= CLEAR_PLACE and _extent(values)[0] <= 2 * len(np.unique(values))
+    return words if has_dull_end or is_compact else Words(1)
+
+
+def _extent(values: np.ndarray) -> tuple[int, int]:
+    """The range in steps of the lowest bit that varies, and the width. The wrong byte order inflates them."""
+    varying = int(np.bitwise_or.reduce(values ^ values[0]))
+    return (int(values.max()) - int(values.min())) // max(varying & -varying, 1), bits_needed(values)
 
 
 def _entropy(data: np.ndarray) -> float:

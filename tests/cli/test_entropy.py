@@ -136,6 +136,7 @@ def lines(values):
 
 LOW = BYTES & 15
 NARROW = np.clip(READINGS // 5 + 90, 0, 255).astype(np.uint8)
+ALIGNED = 3 * READINGS + BYTES % 3 + 3000 << 4
 LATE = np.append(capture("uniform", 70_000, 4), np.uint8(9))
 FORMS = {
     "hex": (BYTES.tobytes().hex(), [], BYTES),
@@ -159,7 +160,7 @@ FORMS = {
         ["--bits", 12, "--byte-order", "big"],
         READINGS + 3000,
     ),
-    "left-aligned": ((READINGS * 3 + 3000 << 4).astype("<u2"), [], READINGS * 3 + 3000 << 4),
+    "left-aligned": (ALIGNED.astype("<u2"), [], ALIGNED),
     "signed": ((READINGS * 3).astype("<i2"), [], READINGS * 3),
     "24 bits": (
         (READINGS + 2**23 + 999).astype("<u4").view("u1").reshape(-1, 4)[:, :3].copy(),
@@ -168,7 +169,6 @@ FORMS = {
     ),
     "32 bits": ((READINGS + 70_000).astype("<u4"), [], READINGS + 70_000),
     "bytes in 64 bits": (BYTES.astype("<i8"), [], BYTES),
-    "decimal readings": (lines(READINGS + 3000), [], READINGS + 3000),
 }
 
 

@@ -7,6 +7,7 @@ most α. So h ≤ (length + log2(1/α)) / n at level α, where the length includ
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ryabko.entropy.assessment import Capture
 from ryabko.entropy.estimators import Workers
 from ryabko.entropy.views import View
 
-SUITE = "bound"
+SUITE = Path(__file__).with_name("bound.toml")
 REPLAYS = {"linear replay": replay_linear, "congruential replay": replay_congruential}
 WORD_BYTES = (1, 2, 4, 8)
 MOST_REPLAYED = 2**22  # samples

@@ -1,16 +1,17 @@
 """`ryabko.audit`."""
 
 import os
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from ryabko.battery.conduct import conduct
 from ryabko.battery.plan import Plan
-from ryabko.battery.runner import Observer, Run
+from ryabko.battery.runner import Observer
 from ryabko.battery.sources import ENDLESS_BYTES, as_inputs, is_path
 from ryabko.battery.suites import load_suite
-from ryabko.battery.verdict import conclude
 from ryabko.core.errors import InputError
 from ryabko.core.result import Result
 from ryabko.core.sizes import parse_duration, parse_size
@@ -37,6 +38,10 @@ def audit(
     jobs: int | None = None,
     executor: Executor | None = None,
     time: float | str | None = None,
+    range: Any = None,
+    alphabet: str | None = None,
+    column: str | int | Sequence[str | int] | None = None,
+    member: str | None = None,
 ) -> Result:
     """Test whether a source gives independent fair bits, as `ryabko suite` does.
 
@@ -44,6 +49,9 @@ def audit(
     iterator, or a function: `f()` returns a number, an array or bytes, and `f(n)` returns n bytes or values.
     A list of sources is several streams. A generator or device is read for 16 MiB unless `max_bytes`,
     or `time` (seconds, or "10m"), says otherwise. `suite` is a shipped suite's name or a suite file's path.
+
+    Dice, cards and tokens are tested on their own alphabet. `range` states it for numbers, as (1, 6) or
+    "1..6", and `alphabet` for characters. `column` and `member` choose a part of a file; see docs/formats.md.
 
     The chance of rejecting sound data is at most `alpha`, over all codes, views and looks. Many streams
     run on `executor` if one is given, with `jobs` as its number of workers, and else on `jobs` threads.
@@ -61,7 +69,7 @@ def audit(
     plan = Plan(
         load_suite(suite),
         alpha,
-        BitFormat(format, word, sample_bits, bit_order, byte_order),
+        BitFormat(format, word, sample_bits, bit_order, byte_order, range, column, member, alphabet),
         None if max_bytes is None else parse_size("max_bytes", max_bytes),
         streams,
         stream_bits,
@@ -71,8 +79,7 @@ def audit(
         None if time is None else parse_duration("time", time),
     )
     with nullcontext((executor, count_jobs(jobs))) if executor else open_executor(jobs) as (chosen, workers):
-        run = Run(sources, plan, chosen, workers, Observer())
-        run.go()
-    if run.interrupted:
+        result = conduct(sources, plan, chosen, workers, Observer())
+    if result.interrupted:
         raise KeyboardInterrupt
-    return conclude(run)
+    return result

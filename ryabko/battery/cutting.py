@@ -59,7 +59,11 @@ class Cutter:
 
     def summary(self) -> dict[str, Any]:
         if self._shared_bytes > MAX_HASHED_BYTES:
-            return self._opened.summary() | {"size": self._shared_bytes, "sha256": None}
+            return self._opened.summary() | {
+                "size": self._shared_bytes,
+                "sha256": None,
+                "complete": self._shared_bytes == self._opened.size,
+            }
         while (left := self._shared_bytes - self._opened.bits_read // 8) > 0:
             if not len(self._opened.read(min(left, PIECE))):
                 break

@@ -13,7 +13,9 @@ import numpy as np
 
 from ryabko.core.errors import InputError
 from ryabko.core.sample import PackedBits, Segments
-from ryabko.io.bits import BitFormat, BitStream, bits_from_arrays, open_bits
+from ryabko.io.bits import BitFormat, BitStream
+from ryabko.io.bits.decode.text import UnknownText
+from ryabko.io.bits.opening import data_from_arrays, only_bits, open_data
 
 ENDLESS_BYTES = 2**24  # taken from a generator, unless the user sets a limit
 _BLOCK_BYTES = 2**16
@@ -28,6 +30,14 @@ class Named:
 
     name: str
     source: Any
+
+
+@dataclass(frozen=True)
+class Opener:
+    """A source that the caller opens, and has checked. It is `endless` if it is a generator."""
+
+    open: Callable[[], BitStream]
+    endless: bool
 
 
 def as_inputs(source: Any) -> list[Any]:
@@ -49,6 +59,8 @@ def is_regular_file(source: Any) -> bool:
 
 def is_generator(source: Any) -> bool:
     """Whether the source makes data for as long as it is asked."""
+    if isinstance(source, Opener):
+        return source.endless
     if isinstance(source, Named):
         return is_generator(source.source)
     if is_path(source) or hasattr(source, "read"):
@@ -57,14 +69,19 @@ def is_generator(source: Any) -> bool:
 
 
 def open_input(source: Any, layout: BitFormat) -> BitStream:
+    return source.open() if isinstance(source, Opener) else only_bits(open_any(source, layout))
+
+
+def open_any(source: Any, layout: BitFormat) -> BitStream:
+    """Like `open_input`, but also opens draws and tokens that are not bits."""
     if is_path(source) or hasattr(source, "read"):
-        return open_bits(source, layout)
+        return open_data(source, layout)
     if isinstance(source, _BYTES):
         return _open_bytes(bytes(source), layout)
     name = "the generator" if is_generator(source) else "the data"
     if isinstance(source, Named):
         name, source = source.name, source.source
-    opened = bits_from_arrays(_arrays(source), layout, name)
+    opened = data_from_arrays(_arrays(source), layout, name)
     if is_generator(source):
         opened.description = opened.description.replace("an array of uint8", "raw bytes")
     return opened
@@ -82,12 +99,12 @@ def _open_bytes(data: bytes, layout: BitFormat) -> BitStream:
     file = io.BytesIO(data)
     file.name = "the data"
     try:
-        return open_bits(file, layout)
-    except InputError:
-        if layout.format != "auto":
+        return open_data(file, layout)
+    except InputError as error:
+        if layout.format != "auto" or not isinstance(error, UnknownText):
             raise
     file.seek(0)
-    opened = open_bits(file, replace(layout, format="raw"))
+    opened = open_data(file, replace(layout, format="raw"))
     opened.notes.append("The bytes look like text, but in no known format, so they were tested as they are.")
     return opened
 

@@ -1,10 +1,12 @@
 """From the evidence of a run to its one verdict."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from ryabko.battery.examination import MIN_BITS, Look
+from ryabko.battery.plan import Plan
 from ryabko.battery.runner import Run
 from ryabko.core.result import Result, pvalue_from_evidence
 
@@ -40,6 +42,10 @@ def conclude(run: Run) -> Result:
         "pool": run.pool.table() if run.pool else None,
         "nist": run.nist and run.nist.to_dict() | {"final_report": run.nist.final_report(_names(run))},
     }
+    # What is in the bytes alone may be the whole cause, so it comes first.
+    details["dress"] = next(
+        (item["dress"] for item in run.inputs if "dress" in item and strongest.reject), ""
+    )
     return replace(
         strongest,
         test=f"Audit with the {plan.suite.name} suite",
@@ -48,7 +54,7 @@ def conclude(run: Run) -> Result:
         n=details["bits_tested"],
         method=strongest.method if len(parts) == 1 else "Bonferroni over the codes and NIST's tests",
         approximate=by_nist is not None,
-        notes=_notes(run, by_nist),
+        notes=_notes(run, by_nist, details["dress"]),
         details=details,
     )
 
@@ -87,14 +93,31 @@ def _names(run: Run) -> str:
     return run.inputs[0]["name"] + more if run.inputs else ""
 
 
-def _notes(run: Run, by_nist: Result | None) -> tuple[str, ...]:
-    notes = list(dict.fromkeys(run.notes))
+def nothing_tested(plan: Plan) -> dict[str, Any]:
+    """The details that every audit's result has, as they are before any code has run."""
+    empty = ("evidence_bits", "word", "finding_code", "compression", "pool", "nist")
+    return dict.fromkeys(empty) | {
+        "suite": plan.suite.name,
+        "unused_bits": 0,
+        "looks": [],
+        "threshold_bits": -math.log2(plan.part_alpha),
+        "dress": "",
+    }
+
+
+def listed_notes(found: Iterable[str], interrupted: bool, timed_out: bool) -> tuple[str, ...]:
+    notes = list(dict.fromkeys(filter(None, found)))
     if len(notes) > MAX_NOTES:
         notes[MAX_NOTES:] = [f"{len(notes) - MAX_NOTES:,} more notes on the inputs are left out."]
-    if run.interrupted:
+    if interrupted:
         notes.append("Interrupted: the verdict covers the data tested so far.")
-    if run.timed_out:
+    if timed_out:
         notes.append("The time ran out: the verdict covers the data tested so far.")
+    return tuple(notes)
+
+
+def _notes(run: Run, by_nist: Result | None, dress: str) -> tuple[str, ...]:
+    notes = list(listed_notes([dress, *run.notes], run.interrupted, run.timed_out))
     if run.unused_bits:
         unused_by = "NIST's tests" if run.plan.suite.nist else "the codes"
         notes.append(f"{run.unused_bits:,} bits after the last stream were not used by {unused_by}.")

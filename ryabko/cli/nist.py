@@ -2,6 +2,7 @@
 
 from ryabko.cli import suite
 from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, Verbose
+from ryabko.cli.reading import Alphabet, Columns, Member, Range
 
 
 def command(
@@ -25,6 +26,10 @@ def command(
     as_json: AsJson = False,
     html: Html = None,
     verbose: Verbose = False,
+    range: Range = None,
+    alphabet: Alphabet = None,
+    column: Columns = None,
+    member: Member = None,
 ) -> None:
     """Run the 15 tests of NIST SP 800-22 on a bitstream.
 

@@ -17,10 +17,13 @@ from ryabko.cli.common import (
     finish,
     write_whole,
 )
+from ryabko.cli.reading import Alphabet, Columns, Member, Range
 from ryabko.core.errors import InputError, check_alpha
 from ryabko.core.sizes import parse_duration, parse_size
 
-_FORMATS = "raw, ascii, hex, base64, samples, decimal, npy, dieharder, float, float32 or float64."
+_FORMATS = (
+    "raw, ascii, hex, base64, samples, decimal, npy, dieharder, float, float32, float64, draws or tokens."
+)
 _GENERATORS = "python, mt19937, pcg64, philox, sfc64, urandom, randu, java or xorshift128+."
 
 
@@ -73,8 +76,12 @@ def command(
     html: Html = None,
     time: Time = None,
     verbose: Verbose = False,
+    range: Range = None,
+    alphabet: Alphabet = None,
+    column: Columns = None,
+    member: Member = None,
 ) -> None:
-    """Audit a bitstream: are its bits independent and fair?
+    """Audit bits, draws or tokens: are they independent and fair?
 
     The audit looks at doubling lengths and stops at the first rejection. Ctrl-C gives the verdict so far.
 
@@ -84,6 +91,7 @@ def command(
       ryabko suite --generator python
       my_generator | ryabko suite - --word 32 --max-bytes 1GiB
       my_generator | ryabko suite - --word 64 --time 10m
+      ryabko suite rolls.txt --range 1..6
       ryabko suite boot1.bin boot2.bin boot3.bin --html restarts.html
     """
     read = [*(files or []), suite]
@@ -101,7 +109,7 @@ def command(
     from ryabko.io.bits import BitFormat
 
     word = known_word if word is None else word
-    layout = BitFormat(format, word, sample_bits, bit_order, byte_order)
+    layout = BitFormat(format, word, sample_bits, bit_order, byte_order, range, column, member, alphabet)
     plan = Plan(
         load_suite(suite), alpha, layout, limit, streams, stream_bits, shards, not no_stop, corrected, seconds
     )
@@ -110,15 +118,13 @@ def command(
     if scheduler is not None and not (plan.cuts_streams or shards or len(sources) > 1):
         raise InputError("One stream runs on one machine. With --scheduler, add --shards or --streams.")
 
-    from ryabko.battery.runner import Run
-    from ryabko.battery.verdict import conclude
+    from ryabko.battery.conduct import conduct
     from ryabko.cli.progress import watch
     from ryabko.kernels.executors import open_executor
 
     with open_executor(jobs, scheduler) as (executor, workers), watch(plan, sources, verbose) as observer:
-        run = Run(sources, plan, executor, workers, observer)
-        run.go()
-    result = conclude(run)
+        result = conduct(sources, plan, executor, workers, observer)
+    _check_streams(result, stream_bits)
     if final_report:
         write_whole(final_report, result.nist["final_report"])
     options = {"suite": suite, "alpha": alpha, "max_bytes": limit, "stop": not no_stop, **vars(layout)}
@@ -144,6 +150,22 @@ def _sources(files: list[str], generator: str | None, seed: int | None) -> tuple
         if name != "-" and not Path(name).exists():  # before hours are spent on the files ahead of it
             raise InputError(f"{name} does not exist. Check the path.")
     return list(files), None
+
+
+def _check_streams(result: Any, stream_bits: int | None) -> None:
+    """Status 0 would tell a script that streams had passed."""
+    cut = result.nist["streams"] if result.nist else result.pool and result.pool["streams"]
+    if stream_bits and not (cut or result.interrupted or result.timed_out):
+        inputs = result.inputs
+        given = (
+            f"{inputs[0]['name']} gives only {result.unused_bits:,} bits"
+            if len(inputs) == 1
+            else "No input is long enough"
+        )
+        raise InputError(
+            f"{given}, and one stream needs {stream_bits:,} bits ({-(-stream_bits // 8):,} bytes). Capture "
+            "more, or lower --stream-bits."
+        )
 
 
 def _document(result: Any, options: dict[str, Any], seed: int | None) -> dict[str, Any]:

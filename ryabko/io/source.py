@@ -9,6 +9,7 @@ import select
 import stat
 import sys
 import zlib
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO, Self
 
 from ryabko.core.errors import InputError, check_integer
@@ -46,6 +47,7 @@ class Source:
         self._ahead = b""
         self._hash = hashlib.sha256()
         self._hashing: Errand[Any] | None = None
+        self._closers: list[Callable[[], object]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -55,8 +57,40 @@ class Source:
 
     def close(self) -> None:
         """Close the file, unless the caller opened it."""
+        while self._closers:
+            self._closers.pop()()
         if self._owned:
             self._file.close()
+
+    def on_close(self, action: Callable[[], object]) -> None:
+        self._closers.append(action)
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether the input is known to have been read to its end."""
+        return self.bytes_read == self.size or not (self._allowance or self._ahead)
+
+    def seekable_file(self) -> Any:
+        """The whole input, which must be unread so far, for a format whose index is at its end.
+
+        It is read through first, for the checksum. What cannot seek is copied to a temporary file.
+        """
+        if self.size is not None and self._file.tell() == len(self._ahead):
+            while self.read(_PIECE):
+                pass
+            self._file.seek(0)
+            return self._file
+        import tempfile
+
+        copy = tempfile.SpooledTemporaryFile(_PIECE)  # noqa: SIM115
+        self.on_close(copy.close)
+        try:
+            while piece := self.read(_PIECE):
+                copy.write(piece)
+        except OSError as error:
+            raise InputError(f"Cannot copy {self.name} to a temporary file: {_reason(error)}.") from None
+        copy.seek(0)
+        return copy
 
     @property
     def sha256(self) -> str:
@@ -132,6 +166,21 @@ class Source:
             raise _text_mode_error(self.name)
         view[: len(data)] = data
         return len(data)
+
+
+class JoinedPieces:
+    """Pieces of bytes, made as they are asked for, as a file for a `Source`."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces = filter(None, pieces)
+        self._rest = memoryview(b"")
+
+    def readinto(self, buffer: memoryview) -> int:
+        if not self._rest:
+            self._rest = memoryview(next(self._pieces, b""))
+        count = min(len(buffer), len(self._rest))
+        buffer[:count], self._rest = self._rest[:count], self._rest[count:]
+        return count
 
 
 def _extended(digest: Any, data: memoryview) -> Any:

@@ -17,7 +17,7 @@ def next_steps(document: Document) -> list[str]:
 
 def _after_rejection(document: Document) -> list[str]:
     unconditioned = document.get("finding_code") in NOISE_CODES or not document["codes"]
-    if unconditioned and document["seed"] is None:
+    if unconditioned and document["seed"] is None and not document.get("dress"):
         return ["Raw noise is seldom fair. If this is raw noise, `ryabko entropy` measures what it is worth."]
     return []
 
@@ -25,6 +25,8 @@ def _after_rejection(document: Document) -> list[str]:
 def _after_pass(document: Document) -> list[str]:
     if not document["codes"]:
         return ["--suite full adds the compression tests, which reject many generators that pass NIST's."]
+    if (symbols := document.get("symbols")) and not symbols["incidental"]:
+        return [f"Test more {symbols['noun']}s: a flaw half the size takes four times as many to find."]
     steps = ["test more data"]
     if document["suite"] != "deep":
         steps.append("search harder with --suite " + ("default" if document["suite"] == "quick" else "deep"))

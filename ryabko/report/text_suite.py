@@ -20,10 +20,11 @@ def render(document: Document) -> list[str]:
     """The verdict, what was read and tested, and what to try next. Tables follow if they were asked for."""
     # Reports that predate the option always had their tables.
     verbose = document["options"].get("verbose", True)
+    dress = document.get("dress")
     facts = _heading(document, verbose)
-    facts += [["Note", note] for note in document["notes"]]
+    facts += [["Note", note] for note in document["notes"] if note != dress]
     facts += [["Next", step] for step in next_steps(document)]
-    lines = [*_verdict_lines(document), "", *_labelled(facts)]
+    lines = [*_verdict_lines(document), *(_wrap(dress) if dress else []), "", *_labelled(facts)]
     for block in _tables(document, verbose):
         lines += ["", *block]
     return lines
@@ -52,7 +53,7 @@ def _tables(document: Document, verbose: bool) -> Iterator[list[str]]:
 
 def verdict_in_words(result: Mapping[str, Any]) -> str:
     """From an audit's `to_dict()`."""
-    amount = format_bits(result["bits_tested"])
+    amount = _amount(result)
     if not result["applicable"]:
         return result["verdict"]
     if result["reject"]:
@@ -61,6 +62,28 @@ def verdict_in_words(result: Mapping[str, Any]) -> str:
         f"Not rejected at level {result['alpha']:g}. No flaw was found in {amount}. "
         "That does not show that the data is random: more data or other tests may find one."
     )
+
+
+def _amount(result: Mapping[str, Any]) -> str:
+    symbols = result.get("symbols")
+    if not symbols or symbols["incidental"]:
+        return format_bits(result["bits_tested"])
+    return f"{symbols['count']:,} {symbols['noun']}{'s' * (symbols['count'] != 1)}"
+
+
+def _token_rows(document: Document) -> Table:
+    symbols = document.get("symbols")
+    if not (symbols and "effective_bits" in symbols and symbols["count"]):
+        return []
+    nominal, effective = symbols["bits_each"], symbols["effective_bits"]
+    if effective < nominal - 0.05:
+        return [
+            [
+                "Tokens",
+                f"{symbols['count']:,} of {nominal:.4g} bits, with about {effective:.1f} effective bits each",
+            ]
+        ]
+    return [["Tokens", f"{symbols['count']:,}, with up to {nominal:.4g} effective bits each"]]
 
 
 def format_evidence(bits: float | None) -> str:
@@ -117,7 +140,7 @@ def side_by_side(document: Document) -> Table:
 
 def amounts(document: Document) -> Table:
     """What was tested, and with what result."""
-    rows = [["Suite", document["suite"]], ["Tested", _tested(document)]]
+    rows = [["Suite", document["suite"]], ["Tested", _tested(document)], *_token_rows(document)]
     if document["codes"]:
         evidence = format_evidence(document["evidence_bits"])
         rows.append(["Evidence", f"{evidence} bits ({document['threshold_bits']:.1f} are needed to reject)"])
@@ -125,7 +148,7 @@ def amounts(document: Document) -> Table:
 
 
 def _tested(document: Document) -> str:
-    tested = format_bits(document["bits_tested"])
+    tested = _amount(document)
     if (nist := document["nist"]) and nist["stream_bits"]:
         return f"{tested}; NIST's tests on {_streams(nist['streams'])} of {nist['stream_bits']:,} bits"
     if nist or document["pool"]:
@@ -142,7 +165,10 @@ def _heading(document: Document, verbose: bool) -> Table:
         rows.append(["", f"and {len(rest):,} more, read as {formats}"])
     if verbose:
         return rows + amounts(document)
-    rows.append(["Tested", f"{_tested(document)}{_share_read(inputs)}, with the {document['suite']} suite"])
+    means = f"with the {document['suite']} suite"
+    if (symbols := document.get("symbols")) and not symbols["incidental"]:
+        means = "for bias, dependence and repeats"
+    rows += [["Tested", f"{_tested(document)}{_share_read(inputs)}, {means}"], *_token_rows(document)]
     if (pool := document["pool"]) and (overall := pool["proportions"][0])["applicable"]:
         passed = f"{overall['passed']:,} of {overall['applicable']:,}"
         rows.append(["Streams", f"{passed} pass on their own at level {pool['level']:g}"])

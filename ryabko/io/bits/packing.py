@@ -40,6 +40,7 @@ def pack_bits(blocks: Iterable[np.ndarray]) -> Iterator[PackedBits]:
 
 def pack_samples(blocks: Iterable[np.ndarray], width: int, bit_order: str) -> Iterator[PackedBits]:
     """Pack the low `width` bits of integers; negative ones are two's complement."""
+    blocks = filter(len, blocks)
     if width % 8:
         return pack_bits(_sample_bits(block, width, bit_order) for block in blocks)
     return (_sample_bytes(block, width, bit_order) for block in blocks)

@@ -11,19 +11,31 @@ from ryabko.core.errors import InputError, check_integer
 from ryabko.core.sample import PackedBits
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.packing import REVERSED_BYTES, describe_words, plural, reversed_words
+from ryabko.io.bits.symbols import Symbols
 from ryabko.io.source import Source
 
 # Decoders read blocks of one size, so that neither their choices nor the checksum depend on the caller.
 BLOCK = 1 << 16
 
 
+def read_blocks(source: Source, limit: int | None = None) -> Iterator[bytes]:
+    """The input in blocks, up to byte `limit` of the source."""
+    while block := source.read(BLOCK if limit is None else min(BLOCK, limit - source.bytes_read)):
+        yield block
+
+
 @dataclass
 class Decoder:
-    """Lazily decoded bits. Only the last chunk may end inside a byte."""
+    """Lazily decoded bits. Only the last chunk may end inside a byte.
+
+    `format` is set where the values turned out to be of another format than the one that they were read by.
+    """
 
     description: str
     word: int | None
     chunks: Iterator[PackedBits]
+    symbols: Symbols | None = None
+    format: str | None = None
 
 
 class BitStream(ABC):
@@ -32,10 +44,13 @@ class BitStream(ABC):
     `format` is the format taken and `description` says it in words. `notes` are warnings, and grow as the
     input is read. `word` is the width of a sample where it is known and above 1. `size` is the length of
     the input in bytes, or None. `verbatim` says that byte i of the stream is byte i of the input, up to bit
-    and byte order.
+    and byte order. `symbols` is set where the input holds draws or tokens, and `dress` where something in
+    its bytes would explain a rejection.
     """
 
     verbatim = False
+    symbols: Symbols | None = None
+    dress = ""
 
     def __init__(
         self, source: Source, format: str, description: str, word: int | None, notes: list[str]
@@ -48,7 +63,13 @@ class BitStream(ABC):
         self.sample_width = word or 8
         self.notes = notes
         self.bits_read = 0
-        self._source = source
+        self._source = self._file = source
+
+    def found_in(self, file: Source, layers: list[str]) -> None:
+        """Say that the data came out of `file` through these layers, the outermost first."""
+        if layers:
+            self._file, self.size, self.verbatim = file, file.size, False
+            self.description += "".join(f", {layer}" for layer in reversed(layers))
 
     def __enter__(self) -> Self:
         return self
@@ -57,7 +78,7 @@ class BitStream(ABC):
         self.close()
 
     def close(self) -> None:
-        self._source.close()
+        self._file.close()
 
     def read(self, n: int) -> np.ndarray:
         """The next `n` bytes, or fewer at the end. The very last may be padded with zeros at the bottom."""
@@ -68,14 +89,16 @@ class BitStream(ABC):
         return bits.data
 
     def summary(self) -> dict[str, Any]:
-        """What was read: `size` and `sha256` cover the input bytes consumed so far."""
+        """What was read: `size` and `sha256` cover the input bytes consumed so far, all if `complete`."""
         return {
             "name": self.name,
-            "size": self._source.bytes_read,
+            "size": self._file.bytes_read,
             "format": self.format,
             "description": self.description,
-            "sha256": self._source.sha256,
-        }
+            "sha256": self._file.sha256,
+            "complete": self._file.is_spent,
+            "total_size": self._file.bytes_read if self._file.is_spent else self.size,
+        } | ({"dress": self.dress} if self.dress else {})
 
     @abstractmethod
     def _read(self, n: int) -> PackedBits: ...
@@ -122,7 +145,8 @@ class DecodedStream(BitStream):
     """The output of a decoder, cut to the lengths asked for."""
 
     def __init__(self, source: Source, format: str, decoder: Decoder, notes: list[str]) -> None:
-        super().__init__(source, format, decoder.description, decoder.word, notes)
+        super().__init__(source, decoder.format or format, decoder.description, decoder.word, notes)
+        self.symbols = decoder.symbols
         self._chunks = decoder.chunks
         self._held = PackedBits(np.empty(0, np.uint8), 0)
         self._failure: InputError | None = None
@@ -130,6 +154,8 @@ class DecodedStream(BitStream):
     def _read(self, n: int) -> PackedBits:
         if self._failure:  # a spent generator would look like a clean end
             raise self._failure
+        if self.symbols and self.symbols.listener is None:
+            self.symbols.listen(None)
         pieces, size = [self._held.data], self._held.size
         try:
             while size < 8 * n and (chunk := next(self._chunks, None)) is not None:
@@ -138,7 +164,7 @@ class DecodedStream(BitStream):
         except InputError as error:
             self._failure = error
             raise
-        if size == 0 and self.bits_read == 0:
+        if size == 0 and self.bits_read == 0 and not self.symbols:
             raise InputError(f"{self.name} holds no bits when read as {self.format}. Check the file.")
         data = np.concatenate(pieces)
         self._held = PackedBits(data[n:].copy(), max(0, size - 8 * n))

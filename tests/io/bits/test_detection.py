@@ -85,8 +85,8 @@ def test_the_format_option_overrides_detection(read):
 
 def test_doubtful_inputs_get_a_note(read):
     assert "too short to tell" in read("0110").notes
-    assert "gzip" in read(gzip.compress(DATA)).notes
-    assert "Skipped the heading 'bit'" in read("bit\n" + "0\n1\n1\n" * 20).notes
+    assert "gzip" in read(gzip.compress(DATA), format="raw").notes
+    assert "Passed over 1 line: 'bit'" in read("bit\n" + "0\n1\n1\n" * 20).notes
     assert "promises 5 numbers" in read("type: d\ncount: 5\nnumbit: 2\n0\n3\n").notes
 
 
@@ -94,14 +94,15 @@ def test_doubtful_inputs_get_a_note(read):
     ("text", "message"),
     [
         ("These are words, and not numbers.\n" * 9, "--format raw"),
-        ("".join(f"{i},{byte}\n" for i, byte in enumerate(DATA)), "ryabko serial"),
-        ("".join(f"{i} {byte / 256}\n" for i, byte in enumerate(DATA)), "ryabko serial"),
-        ("".join(f"{byte % 6 + 1}\n" for byte in DATA), "from 1 to 6"),
-        ("".join(f"{i:08x}: {DATA[i : i + 16].hex(' ', 2)}\n" for i in range(0, 800, 16)), "xxd -p"),
-        ("".join(f"{int.from_bytes(DATA[i : i + 32]):x}\n" for i in range(0, 4992, 32)), "leading zeros"),
+        ("".join(f"{DATA[i - 1] % 7},{byte}\n" for i, byte in enumerate(DATA)), "ryabko serial"),
+        ("".join(f"{byte % 6 + 1}\n" for byte in DATA), "1..6 .* not bits"),
+        (
+            "".join("".join(f"{b:x}" for b in DATA[i : i + 32]) + "\n" for i in range(0, 4992, 32)),
+            "two digits",
+        ),
         ("".join(f"{word:.5e}\n" for word in np.frombuffer(DATA, "<u4")), "store whole numbers as integers"),
     ],
-    ids=["prose", "table", "spaced table", "dice", "dump", "unpadded hex", "rounded integers"],
+    ids=["prose", "table", "dice", "unpadded bytes", "rounded integers"],
 )
 def test_text_that_would_be_misread_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):

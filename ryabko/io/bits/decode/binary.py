@@ -7,29 +7,17 @@ import numpy as np
 
 from ryabko.core.errors import InputError
 from ryabko.core.sample import PackedBits
-from ryabko.io.bits.numbers import Batch, Numbers, decode_floats, decode_integers
+from ryabko.io.bits.decode.batches import Numbers, listed
+from ryabko.io.bits.decode.floats import decode_floats
+from ryabko.io.bits.decode.numbers import SMALL_BITS, are_small_samples, decode_integers
 from ryabko.io.bits.options import BitFormat, container_bits
 from ryabko.io.bits.packing import describe_words, pack_bits, pack_bytes, whole_items
-from ryabko.io.bits.stream import BLOCK, BitStream, ByteStream, DecodedStream, Decoder
-from ryabko.io.source import Source
+from ryabko.io.bits.stream import BLOCK, BitStream, ByteStream, DecodedStream, Decoder, read_blocks
+from ryabko.io.source import JoinedPieces, Source
 
 GLANCE = 4096  # bytes that tell raw data from the rest, so that a slow device is not kept waiting
 _BINARY_EVIDENCE = 64  # bits: fair bytes pass for samples or floats once in 2^64 inputs
-_WIDEST_DETECTED = 6  # bytes under 128 are more likely to have a stuck bit than to be 7-bit samples
-_CONTAINERS = {
-    b"\x1f\x8b\x08": "gzip",
-    b"PK\x03\x04": "zip",
-    b"\xfd7zXZ\x00": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-    b"7z\xbc\xaf\x27\x1c": "7z",
-    **{b"BZh%d1AY&SY" % level: "bzip2" for level in range(1, 10)},
-}
-
-
-def read_blocks(source: Source, limit: int | None = None) -> Iterator[bytes]:
-    """The input in blocks, up to byte `limit` of the source."""
-    while block := source.read(BLOCK if limit is None else min(BLOCK, limit - source.bytes_read)):
-        yield block
+_SAMPLE_TYPES = ("u1", "i1", "<i2", ">i2", "<i4", ">i4", "<i8", ">i8", "<f4", "<f8")
 
 
 def open_raw(source: Source, options: BitFormat, notes: list[str]) -> BitStream:
@@ -37,14 +25,34 @@ def open_raw(source: Source, options: BitFormat, notes: list[str]) -> BitStream:
 
 
 def open_samples(source: Source, options: BitFormat, notes: list[str]) -> BitStream:
-    word = container_bits(options)
-    if word == 128:
+    if container_bits(options) == 128:
         return open_raw(source, options, notes)
-    label = "one sample a byte" if word == 8 else f"one sample a {word}-bit {options.byte_order}-endian word"
-    numbers = _numbers(source, label, read_blocks(source), _dtype("u", word, options), notes)
+    return DecodedStream(source, "samples", _decode_samples(source, options, notes), notes)
+
+
+def _decode_samples(source: Source, options: BitFormat, notes: list[str], spelling: str = "") -> Decoder:
+    signed = options.range and options.range[0] < 0
+    needed = max(abs(end) for end in options.range).bit_length() + bool(signed) if options.range else None
+    word = (
+        container_bits(options)
+        if options.word or not needed
+        else container_bits(BitFormat(sample_bits=min(needed, 64)))
+    )
+    dtype = _dtype("i" if signed else "u", word, options)
+    if not (options.word or options.sample_bits):
+        dtype = _small_sample_type(source.peek(BLOCK)) or dtype
+    order = "big" if dtype.str[0] == ">" else "little"
+    label = (
+        "one sample a byte"
+        if dtype.itemsize == 1
+        else f"one sample a {8 * dtype.itemsize}-bit {order}-endian word"
+    )
+    numbers = _numbers(source, spelling + label, read_blocks(source), dtype, notes)
     # Here `word` is only the container: the width of a sample is still to be found.
-    unsized = BitFormat(sample_bits=options.sample_bits, bit_order=options.bit_order)
-    return DecodedStream(source, "samples", decode_integers(numbers, unsized, any_range=True), notes)
+    unsized = replace(options, word=None, byte_order="little")
+    if dtype.kind == "f":
+        return decode_floats(numbers, unsized)
+    return decode_integers(numbers, unsized, whole_words=options.format == "samples")
 
 
 def open_floats(source: Source, format: str, options: BitFormat, notes: list[str]) -> BitStream:
@@ -73,7 +81,11 @@ def open_array(
     if dtype.kind == "b":
         bits = (np.frombuffer(piece, np.uint8) != 0 for piece in pieces)
         return DecodedStream(source, format, decode_bits(label, bits, options, notes), notes)
-    if dtype.kind == "u" and (layout := _as_bytes(source, dtype, options, notes)):
+    if (
+        dtype.kind == "u"
+        and not _wants_draws(options)
+        and (layout := _as_bytes(source, dtype, options, notes))
+    ):
         if blocks is None:
             return _open_bytes(source, format, label, layout, notes)
         return DecodedStream(source, format, decode_bytes(label, blocks, layout, notes), notes)
@@ -87,6 +99,23 @@ def decode_bytes(label: str, blocks: Iterator[bytes], options: BitFormat, notes:
     """Bytes in any spelling, under the same options as a raw file."""
     word = options.sample_bits or options.word
     return Decoder(label + describe_words(options), word, pack_bytes(blocks, options, notes))
+
+
+def decode_spelled(
+    name: str, label: str, blocks: Iterator[bytes], options: BitFormat, notes: list[str]
+) -> Decoder:
+    """Bytes in hex or base64, which like those of a binary file may each hold one small sample."""
+    source = Source(JoinedPieces(blocks), name)
+    unstated = not (options.word or options.sample_bits)
+    if _wants_draws(options) or (
+        unstated and _small_sample_type(source.peek(GLANCE)) and _small_sample_type(source.peek(BLOCK))
+    ):
+        return _decode_samples(source, options, notes, f"{label}, ")
+    return decode_bytes(label, read_blocks(source), options, notes)
+
+
+def _wants_draws(options: BitFormat) -> bool:
+    return bool(options.range) or options.format == "draws"
 
 
 def decode_bits(label: str, blocks: Iterator[np.ndarray], options: BitFormat, notes: list[str]) -> Decoder:
@@ -104,18 +133,29 @@ def detect_binary(source: Source, options: BitFormat, notes: list[str]) -> str:
             return f"float{size}"
     if options.sample_bits:
         return "samples" if options.sample_bits < container_bits(options) == 8 else "raw"
-    if not options.word and _holds_small_samples(source, np.dtype(np.uint8), notes):
+    if _wants_draws(options) or (
+        not options.word and _small_sample_type(head) and _small_sample_type(source.peek(BLOCK))
+    ):
         return "samples"
+    if not options.word:
+        _holds_small_samples(source, np.dtype(np.uint8), notes)
     return "raw"
 
 
-def note_container(head: bytes, notes: list[str]) -> None:
-    for magic, kind in _CONTAINERS.items():
-        if head.startswith(magic):
-            notes.append(
-                f"This looks like a {kind} file: the container itself is being tested, not what it holds. "
-                "To test the contents, unpack it first."
-            )
+def _small_sample_type(head: bytes) -> np.dtype | None:
+    """The widest type in which the bytes are small numbers. A narrower one would count the padding."""
+    for dtype in map(np.dtype, reversed(_SAMPLE_TYPES)):
+        values = np.frombuffer(head, dtype, len(head) // dtype.itemsize)
+        if dtype.kind == "f":
+            if not np.isin(
+                values.view(f"<u{dtype.itemsize}")[:64],
+                np.arange(-1, 64, dtype=dtype).view(f"<u{dtype.itemsize}"),
+            ).all():
+                continue
+            values = np.nan_to_num(values).clip(-2, 64).astype(np.int8)
+        if are_small_samples(values, 8 * dtype.itemsize):
+            return dtype
+    return None
 
 
 def _open_bytes(source: Source, format: str, label: str, options: BitFormat, notes: list[str]) -> BitStream:
@@ -141,20 +181,19 @@ def _as_bytes(source: Source, dtype: np.dtype, options: BitFormat, notes: list[s
 
 
 def _holds_small_samples(source: Source, dtype: np.dtype, notes: list[str]) -> bool:
-    """Whether the first values are all under 2^k and take every such value. A near miss gets a note."""
-    if int(_peek_values(source, dtype, GLANCE).max(initial=0)) >> _WIDEST_DETECTED:
+    """Small values that leave some out are a near miss, which gets a note."""
+    if int(_peek_values(source, dtype, GLANCE).max(initial=0)) >> SMALL_BITS:
         return False
     head = _peek_values(source, dtype, BLOCK)
+    if are_small_samples(head, 8 * dtype.itemsize):
+        return True
     width = int(head.max(initial=0)).bit_length()
-    if width > _WIDEST_DETECTED or len(head) * (8 * dtype.itemsize - width) < _BINARY_EVIDENCE:
-        return False
-    distinct = len(np.unique(head))
-    if 1 < distinct < 1 << width:
+    if width <= SMALL_BITS and len(head) >= _BINARY_EVIDENCE and head.min() < head.max():
         notes.append(
             f"The first values are all under {1 << width}, but are tested in full. If they are {width}-bit "
             f"samples, give --sample-bits {width}."
         )
-    return 1 < distinct == 1 << width
+    return False
 
 
 def _are_uniform_floats(head: bytes, dtype: np.dtype) -> bool:
@@ -181,13 +220,7 @@ def _dtype(kind: str, bits: int, options: BitFormat) -> np.dtype:
 def _numbers(
     source: Source, label: str, blocks: Iterator[bytes], dtype: np.dtype, notes: list[str]
 ) -> Numbers:
-    def batches() -> Iterator[Batch]:
-        before = 0
-        for values in whole_items(blocks, dtype, notes):
-            yield Batch(values, lambda index, before=before: f"value {before + index + 1:,}")  # type: ignore[misc]
-            before += len(values)
-
-    return Numbers(source.name, label, batches(), notes)
+    return listed(source.name, label, whole_items(blocks, dtype, notes), notes)
 
 
 def _whole_bytes(chunks: Iterator[PackedBits], notes: list[str]) -> Iterator[bytes]:

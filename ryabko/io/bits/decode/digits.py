@@ -7,7 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ryabko.io.bits.binary import decode_bits, decode_bytes
+from ryabko.io.bits.decode.batches import listed
+from ryabko.io.bits.decode.binary import decode_bits, decode_spelled
+from ryabko.io.bits.decode.draws import decode_draws
 from ryabko.io.bits.lines import WHITESPACE, Text
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.stream import Decoder
@@ -53,6 +55,8 @@ def decode_ascii_bits(text: Text, options: BitFormat) -> Decoder:
                 raise text.stray(block, first_stray(data, b"01"), "0s and 1s")
             yield values
 
+    if options.range or options.format == "draws":
+        return decode_draws(listed(text.name, "0s and 1s", bits(), text.notes), options)
     return decode_bits("text of 0s and 1s", bits(), options, text.notes)
 
 
@@ -71,21 +75,15 @@ def decode_hex_bytes(text: Text, options: BitFormat) -> Decoder:
         if spare:
             text.notes.append("The last hex digit fills no byte, and is left out.")
 
-    return decode_bytes("hex digits, two a byte", blocks(), options, text.notes)
+    return decode_spelled(text.name, "hex digits, two a byte", blocks(), options, text.notes)
 
 
 def decode_base64(text: Text, options: BitFormat) -> Decoder:
     head = text.head.data
     by_line = _lines_end_early(head.split())
     label = "URL-safe base64" if b"-" in head or b"_" in head else "base64"
-    if len(head) > 2000 and not re.search(rb"[-_+/]", head):
-        text.notes.append(
-            "The text has letters and digits only. If it is drawn from those 62 characters, and is not "
-            "base64, it does not spell fair bits and even a sound source would be rejected."
-        )
-    return decode_bytes(
-        label + ", line by line" * by_line, _base64_blocks(text, by_line), options, text.notes
-    )
+    label += ", line by line" * by_line
+    return decode_spelled(text.name, label, _base64_blocks(text, by_line), options, text.notes)
 
 
 def _lines_end_early(lines: list[bytes]) -> bool:

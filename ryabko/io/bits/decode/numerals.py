@@ -1,5 +1,6 @@
 """Texts that list numbers: decimal integers, hex words, floats and dieharder's files."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -8,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from ryabko.core.errors import InputError
-from ryabko.io.bits.binary import decode_bytes
-from ryabko.io.bits.digits import (
+from ryabko.io.bits.decode.batches import Batch, Numbers
+from ryabko.io.bits.decode.binary import decode_bytes
+from ryabko.io.bits.decode.digits import (
     HEX_DIGITS,
     decode_ascii_bits,
     decode_hex_bytes,
@@ -17,8 +19,11 @@ from ryabko.io.bits.digits import (
     plain_binary,
     plain_hex,
 )
-from ryabko.io.bits.lines import Block, Text
-from ryabko.io.bits.numbers import Batch, Numbers, decode_floats, decode_integers
+from ryabko.io.bits.decode.faces import row_length
+from ryabko.io.bits.decode.floats import decode_floats
+from ryabko.io.bits.decode.numbers import decode_integers
+from ryabko.io.bits.decode.ranges import fills_bits
+from ryabko.io.bits.lines import Block, Text, shown, word_place
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.stream import Decoder
 
@@ -26,6 +31,7 @@ LONGEST_NUMBER = 128
 DECIMAL_DIGITS = b"0123456789+-"
 FLOAT_DIGITS = DECIMAL_DIGITS + b".eE"
 DIEHARDER_FIELD = re.compile(rb"\s*(type|count|numbit)[ \t]*:[ \t]*(\S*)[ \t]*(?:\n|\Z)", re.IGNORECASE)
+_FLOAT = re.compile(rb"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 # For each base: its characters, its name, and the most digits that cannot overflow 64 bits.
 _BASES = {
@@ -40,13 +46,47 @@ _DIGIT_VALUES = bytes(int(chr(byte), 16) if byte in HEX_DIGITS else 0 for byte i
 
 
 def decode_decimal(text: Text, options: BitFormat) -> Decoder:
-    if options.word == 128:
-        return _decode_wide(text, 10, options)
-    return decode_integers(Numbers(text.name, "decimal integers", _integers(text, 10), text.notes), options)
+    words = text.head.data.split()[:2000]
+    if options.word == 128 or 20 < sorted(map(len, words))[len(words) // 2] <= LONGEST_NUMBER:
+        return _decode_wide(text, 10, options, options.word or _wide_width(text, words))
+    if not options.range:
+        _skip_count(text, words)
+    numbers = Numbers(
+        text.name, "decimal integers", _integers(text, 10), text.notes, row_length(text.head.data)
+    )
+    return decode_integers(numbers, options)
 
 
-def _decode_wide(text: Text, base: int, options: BitFormat) -> Decoder:
-    """Numbers of up to 128 bits, as the little-endian words of a raw file."""
+def _skip_count(text: Text, words: list[bytes]) -> None:
+    """A first line that is far outside the range of the rest is their number, or the name of a column."""
+    if (
+        len(words) < 30
+        or text.rows(50)[0] != words[0]
+        or not all(re.fullmatch(rb"-?\d{1,20}", word) for word in words)
+    ):
+        return
+    first, *rest = map(int, words)
+    size = max(rest) - min(rest) + 1
+    stretched = max(first, *rest) - min(first, *rest) + 1
+    if size > 1 and len(rest) * math.log2(stretched / size) > 30 and (first == 0 or first >= len(rest)):
+        text.passed_over.add(1, words[0])
+        text.skip(text.head.data.index(words[0]) + len(words[0]))
+
+
+def _wide_width(text: Text, words: list[bytes]) -> int:
+    numbers = [int(word) for word in words if word.isdigit() and len(word) <= LONGEST_NUMBER] or [0]
+    width = max(numbers).bit_length()
+    if width % 8 or not fills_bits(min(numbers), max(numbers), len(numbers)):
+        raise InputError(
+            f"{text.name} lists numbers of more than 64 bits that do not fill whole bytes. Write "
+            "them in hex, "
+            "or give --format tokens or --alphabet 0123456789 to test their digits."
+        )
+    return width
+
+
+def _decode_wide(text: Text, base: int, options: BitFormat, width: int) -> Decoder:
+    """Numbers of more than 64 bits, as the little-endian words of a raw file."""
     allowed, kind, _ = _BASES[base]
 
     def blocks() -> Iterator[bytes]:
@@ -56,17 +96,21 @@ def _decode_wide(text: Text, base: int, options: BitFormat) -> Decoder:
             words = []
             try:
                 for token in data.split():
-                    words.append(int(token, base).to_bytes(16, "little"))
+                    words.append(int(token, base).to_bytes(width // 8, "little"))
             except (ValueError, OverflowError):
-                complaint = "this is not a number from 0 to 2^128 - 1. Mend it, or leave out --word 128."
+                complaint = f"this is not a number from 0 to 2^{width} - 1. Mend it."
                 raise text.error(block, int(starts[len(words)]), complaint) from None
             yield b"".join(words)
 
-    return decode_bytes(kind, blocks(), replace(options, byte_order="little"), text.notes)
+    decoder = decode_bytes(
+        f"{kind} of {width} bits", blocks(), replace(options, byte_order="little"), text.notes
+    )
+    return replace(decoder, word=width) if width == 128 and not options.sample_bits else decoder
 
 
 def decode_float(text: Text, options: BitFormat) -> Decoder:
-    return decode_floats(Numbers(text.name, "text floats", _floats(text), text.notes), options, printed=True)
+    numbers = Numbers(text.name, "text floats", _floats(text), text.notes, row_length(text.head.data))
+    return decode_floats(numbers, options, printed=True)
 
 
 def decode_ascii(text: Text, options: BitFormat) -> Decoder:
@@ -93,11 +137,15 @@ def decode_hex(text: Text, options: BitFormat) -> Decoder:
     padded = set(lengths[:-1]) <= {longest}
     prefixed = b"0x" in text.head.data.lower()
     if options.word == 128 and 16 < longest <= 32:
-        return _decode_wide(text, 16, options)
-    if longest > 16 and not padded and (prefixed or _lack_leading_zeros(groups)):
+        return _decode_wide(text, 16, options, 128)
+    if (
+        longest > 16
+        and not padded
+        and (prefixed or _lack_leading_zeros(groups) or sum(n % 2 for n in lengths) > 2 + len(lengths) / 5)
+    ):
         raise InputError(
-            f"{text.name} lists hex numbers of more than 64 bits without their leading zeros. "
-            "Print them all with the same number of digits."
+            f"{text.name} has lines of hex whose lengths vary, as when leading zeros are left out. "
+            "Print each byte with two digits."
         )
     if longest > 16 or (padded and longest <= 2 and lengths[-1] == longest):
         return decode_hex_bytes(text, options)
@@ -200,22 +248,34 @@ def _negative(text: Text, block: Block, starts: np.ndarray, stops: np.ndarray) -
     return letters[starts] == ord("-")
 
 
-def has_decimal_commas(data: bytes) -> bool:
-    """Whether most lines read like 0,25."""
-    return b"." not in data and len(re.findall(rb"(?m)^\s*0,\d{2,}[ \t]*$", data)) > len(data.split()) / 2
-
-
 def _floats(text: Text) -> Iterator[Batch]:
-    commas = has_decimal_commas(text.head.data)
     for block in text:
-        data = block.data.replace(b",", b".") if commas else block.data
-        starts, _ = _bounds(text, block, data, FLOAT_DIGITS, "floats")
-        values = []
-        try:
-            for token in data.split():
-                values.append(float(token))
-        except ValueError:
-            complaint = f"{token.decode()!r} is not a number. Mend or remove it."
-            raise text.error(block, int(starts[len(values)]), complaint) from None
-        if values:
-            yield Batch(np.array(values), partial(_place, block, starts))
+        values = _fixed_point(block.data)
+        if values is None:
+            values = _any_floats(text, block)
+        if len(values):
+            yield Batch(values, partial(word_place, block))
+
+
+def _fixed_point(data: bytes) -> np.ndarray | None:
+    """Lines that all read like 0.123456, with few enough digits to be divided out exactly."""
+    width = data.find(b"\n") + 1
+    if not 4 <= width <= 17 or len(data) % width:
+        return None
+    table = np.frombuffer(data, np.uint8).reshape(-1, width)
+    digits = np.delete(table, [1, width - 1], axis=1) - np.uint8(ord("0"))
+    if digits.max() > 9 or np.any(table[:, 1] != ord(".")) or np.any(table[:, -1] != ord("\n")):
+        return None
+    return digits @ 10.0 ** np.arange(width - 3, -1, -1) / 10.0 ** (width - 3)
+
+
+def _any_floats(text: Text, block: Block) -> np.ndarray:
+    if (offset := first_stray(block.data, FLOAT_DIGITS)) >= 0:
+        raise text.stray(block, offset, "floats")
+    words = block.data.split()
+    try:
+        return np.fromiter(map(float, words), np.float64, len(words))
+    except ValueError:
+        index = next(at for at, word in enumerate(words) if not _FLOAT.fullmatch(word))
+        complaint = f"{shown(words[index])} is not a number. Mend or remove it."
+        raise InputError(f"{text.name}, {word_place(block, index)}: {complaint}") from None

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ryabko.core.errors import InputError
-from ryabko.io.bits.binary import open_array, read_blocks
+from ryabko.io.bits.decode.binary import open_array
 from ryabko.io.bits.options import BitFormat
-from ryabko.io.bits.stream import BitStream
+from ryabko.io.bits.stream import BitStream, read_blocks
 from ryabko.io.source import Source
 
 NPY_MAGIC = b"\x93NUMPY"

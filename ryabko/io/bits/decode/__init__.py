@@ -1,0 +1,1 @@
+"""The last stage: from bare values to bits, draws or tokens."""

@@ -66,6 +66,9 @@ def _reader(
     max_gap: Annotated[
         float | None, option("STEPS", "Split where time jumps by more usual steps than this.", "1.5")
     ] = None,
+    lists: Annotated[
+        str, option("join|columns", "Several samples on a row: one batch, or separate channels.", "detected")
+    ] = "auto",
 ) -> Any:
     from ryabko.io.table import TableFormat
 
@@ -83,6 +86,7 @@ def _reader(
         max_gap=max_gap,
         missing=tuple(missing or ()),
         skip_bad=skip_bad,
+        lists=lists,
     )
 
 

@@ -1,6 +1,7 @@
 """`ryabko.read_log`: the reader of the commands, for Python."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from ryabko.core.errors import InputError
@@ -16,13 +17,15 @@ class Log(Mapping[str, LogSeries]):
     """The series of a log by name. A key may be anything that `--column` takes."""
 
     def __init__(self, table: Table, by: str | None) -> None:
-        plan = Plan()
-        self._table, self._by = table, by
-        self._series = {series.name: series for series in choose_series(table, (), by, plan)}
+        self._table, self._by, self._plan = table, by, Plan()
+        self._series = {series.name: series for series in choose_series(table, (), by, self._plan)}
         self.description: str = table.describe()["description"]
         """How the file was read."""
-        self.notes = tuple(notes_on([table], plan))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
         """What was left out, and what to check."""
+        return tuple(notes_on([self._table], self._plan))
 
     def __getitem__(self, name: str) -> LogSeries:
         if name in self._series:

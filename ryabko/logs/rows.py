@@ -11,7 +11,7 @@ import polars as pl
 from ryabko.core.errors import InputError
 from ryabko.core.sample import Segments
 from ryabko.io.table import Column, Table
-from ryabko.io.table.gaps import Steps, find_steps
+from ryabko.io.table.gaps import GAP_IN_IRREGULAR_LOG, Steps, find_steps
 from ryabko.io.table.model import listing
 from ryabko.io.table.sensors import MAX_GROUPS, group_numbers, labels_of, rows_of_groups
 
@@ -128,10 +128,21 @@ def logged_rows(rows: Rows, columns: Sequence[Column], values: Sequence[np.ndarr
         return rows
     own = rows.only(present)
     isolated = interruptions > 0.75 * strides.size
-    steady = own.steps.regular and own.breaks.size <= interruptions / 2
-    if not isolated and not (steady and rows.table.max_gap is None and not _shows_losses(rows, own)):
-        return rows
-    return own
+    steady = own.steps.regular and own.breaks.size <= interruptions / 2 and not _shows_losses(rows, own)
+    if isolated or (steady and rows.table.max_gap is None) or _rows_are_anothers(rows, present):
+        return own
+    return rows
+
+
+def _rows_are_anothers(rows: Rows, present: np.ndarray) -> bool:
+    """Whether the empty cells are where another sensor reports, on rows that it has to itself."""
+    others = np.zeros(len(present), bool)
+    for column in rows.table.columns:
+        if column.kind == "number" and column.values is not None:
+            filled = ~np.isnan(column.values[rows.index])
+            if np.count_nonzero(filled & present) <= np.count_nonzero(filled) / 2:
+                others |= filled
+    return bool(others[~present].mean() >= 0.9)
 
 
 def _shows_losses(rows: Rows, own: Rows) -> bool:
@@ -164,7 +175,10 @@ def _clock(table: Table, index: slice | np.ndarray) -> np.ndarray:
 
 def _steps(table: Table, index: slice | np.ndarray) -> Steps:
     batches = None if table.batches is None else table.batches[index]
-    return find_steps(_clock(table, index), table.max_gap, batches)
+    max_gap = table.max_gap
+    if max_gap is None and table.sensors and table.timeline is None:  # sensors need not keep their turns
+        max_gap = GAP_IN_IRREGULAR_LOG
+    return find_steps(_clock(table, index), max_gap, batches)
 
 
 def _split(values: np.ndarray, breaks: np.ndarray) -> np.ndarray | Segments:

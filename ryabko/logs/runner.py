@@ -14,7 +14,7 @@ from ryabko.core.errors import InputError, check_alpha
 from ryabko.core.result import Result, plain, pvalue_text
 from ryabko.io.table import Column, Table, TableFormat, read_table
 from ryabko.io.table.model import count, listing
-from ryabko.io.table.sentinels import sentinel_warnings
+from ryabko.io.table.sentinels import mark_warnings, sentinel_warnings
 from ryabko.kernels.executors import InlineExecutor, open_executor, ordered_map
 
 WARNING = "Warning: "
@@ -98,7 +98,7 @@ def notes_on(tables: Sequence[Table], plan: Plan) -> list[str]:
         warnings = table.findings.warnings + ([] if plan.in_groups else table.time_warnings)
         warnings += [text for column in used for text in column.warnings]
         where = f"{table.name}: " * (len(tables) > 1)
-        notes += [WARNING + where + text for text in warnings + sentinel_warnings(used)]
+        notes += [WARNING + where + text for text in warnings + mark_warnings(used) + sentinel_warnings(used)]
     return list(dict.fromkeys(notes + plan.notes))
 
 

@@ -108,7 +108,8 @@ def test_gzip_on_standard_input(report, log):
 def test_serial_by_group(report, save):
     values = np.column_stack([NOISE, OTHER + 50]).ravel()
     file = save("long.csv", {"time": np.repeat(COLUMNS["time"], 2), "sensor": "ab" * N, "value": values})
-    mixed, parted = report("serial", file), report("serial", file, "--by", "sensor")
+    mixed, parted = report("serial", file, "--by", "none"), report("serial", file, "--by", "sensor")
+    assert report("serial", file)["results"] == parted["results"]
     assert mixed["reject"] and "--by" in mixed["notes"][0]
     assert not parted["reject"] and "Warning" not in parted["notes"][0]
     assert [(r["group"], r["n"]) for r in parted["results"]] == [("sensor = a", N), ("sensor = b", N)]

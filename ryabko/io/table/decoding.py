@@ -9,11 +9,14 @@ import re
 import zlib
 from typing import Any
 
+import numpy as np
+
 from ryabko.core.errors import InputError
 from ryabko.core.sizes import format_size
 from ryabko.io.source import Source, detect_encoding
 from ryabko.io.table.model import Findings
 from ryabko.io.table.options import MAX_BYTES, MAX_LINE_BYTES
+from ryabko.io.table.sequences import may_be_one_line
 
 HEAD_BYTES = MAX_LINE_BYTES + 8
 
@@ -49,6 +52,12 @@ def read_some(file: Any, size: int) -> bytes:
 def read_rest(file: Any, head: bytes) -> bytes:
     whole = io.BytesIO()
     whole.write(head)
+    if isinstance(file, Source) and file.size is not None and file.size > len(head):
+        whole.seek(file.size - 1)  # sized once, and filled in place
+        whole.write(b"\0")
+        with whole.getbuffer() as buffer:
+            filled = len(head) + file.readinto(buffer[len(head) :])
+        whole.truncate(whole.seek(filled))
     while piece := read_some(file, _PIECE):
         if whole.tell() + len(piece) > MAX_BYTES:
             raise _too_large()
@@ -58,25 +67,25 @@ def read_rest(file: Any, head: bytes) -> bytes:
 
 def check_text(head: bytes, encoding: str | None) -> None:
     """Refuse binary data and endless lines from the first bytes, before the rest is read."""
-    if encoding is None and detect_encoding(head)[0] in (None, "utf-8"):
+    if encoding is None and _marked_encoding(head)[0] in (None, "utf-8"):
         start = head[:8192].rstrip(b"\0")
         controls = len(start) - len(start.translate(None, _CONTROLS))
         if not start or controls > max(1, len(start) / 50) or start[:256].count(0) > 32:
             raise InputError(
                 "It holds binary data, not a table. Export it as CSV, or test its bits with `ryabko suite`."
             )
-    if len(head) >= HEAD_BYTES and b"\n" not in head and b"\r" not in head:
+    if len(head) >= HEAD_BYTES and b"\n" not in head and b"\r" not in head and not may_be_one_line(head):
         raise long_line(1)
 
 
 def long_line(line: int) -> InputError:
     return InputError(
-        f"Line {line} is longer than {format_size(MAX_LINE_BYTES)}, the limit. Save one row a line."
+        f"Line {line} is longer than {format_size(MAX_LINE_BYTES)}, the limit. Break it into lines."
     )
 
 
 def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
-    marked, mark = detect_encoding(data[:4096])
+    marked, mark = _marked_encoding(data)
     codec = encoding or marked
     if codec is None or codecs.lookup(codec).name in ("utf-8", "utf-8-sig"):
         data = data[mark:] if marked == "utf-8" else data
@@ -90,11 +99,24 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
         data = _decode(data, codec).removeprefix("\ufeff").encode("utf-8", "replace")
         findings.took.append(codec.upper())
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = _plain_line_ends(data)
     if b"\0" in data or b"\x1a" in data:  # padding on memory cards, and the end mark of DOS
         data = re.sub(rb"[\0\x1a]+", b" ", data)
     # Files that were joined keep their byte-order marks.
     return data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
+
+
+def _plain_line_ends(data: bytes) -> bytes:
+    letters = np.frombuffer(data, np.uint8)
+    returns = np.flatnonzero(letters[:-1] == ord("\r"))
+    if np.all(letters[returns + 1] == ord("\n")):  # several times faster than a search for two bytes
+        return data.replace(b"\r", b"")
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _marked_encoding(data: bytes) -> tuple[str | None, int]:
+    head = data[:4096]
+    return (None, 0) if head.isascii() and b"\0" not in head else detect_encoding(head)
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -2,15 +2,15 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 import polars as pl
 
 from ryabko.core.errors import InputError
-from ryabko.io.table.decoding import long_line
-from ryabko.io.table.layout import HEAD_ROWS, Layout, Row, find_layout, no_data
+from ryabko.io.table.layout import Layout, find_layout, no_data
+from ryabko.io.table.lines import Head, comment_pattern, join_lines, line_spans, split_lines
 from ryabko.io.table.model import Findings, Grid, count
 from ryabko.io.table.options import (
     MAX_LINE_BYTES,
@@ -20,22 +20,18 @@ from ryabko.io.table.options import (
     TableFormat,
     check_shape,
 )
+from ryabko.io.table.plain import read_plain
+from ryabko.io.table.profile import Row
 from ryabko.io.table.rows import FIELDS, LINE, tidy_rows
 from ryabko.io.table.separators import detect_separator, split_line
-from ryabko.io.table.spellings import SHEET_ERRORS, cell_kind
+from ryabko.io.table.spellings import SHEET_ERRORS
 
 _BLOCK_BYTES = 1 << 24
-_HEAD_BYTES = 1 << 22
-_SHORTEST_ROW_SERIES = 10
-_COMMENT = r"^\s*(?:#|//|%|```)"
 _SHEET_ERROR = rf"^\s*(?i:{'|'.join(error.replace('?', '[?]') for error in SHEET_ERRORS)})(?:[\s,;|]|$)"
 
 
-def read_delimited(data: bytes, options: TableFormat, findings: Findings) -> Grid:
-    comment = _COMMENT
-    if options.comment is not None:
-        comment = r"^\s*" + "".join(rf"\U{ord(letter):08x}" for letter in options.comment.strip())
-    head = _head(data, options.skip_rows or 0)
+def read_delimited(data: bytes, head: Head, options: TableFormat, findings: Findings) -> Grid:
+    comment = comment_pattern(options)
     separator = options.separator
     if head and (hint := re.fullmatch(r'"?sep=([,;|\t])"?[,;]*', head[0][1].strip(" "))):
         separator, head = separator or hint.group(1), head[1:]
@@ -56,16 +52,20 @@ def read_delimited(data: bytes, options: TableFormat, findings: Findings) -> Gri
         )
         for (line, text), mark in zip(head, marks, strict=True)
     ]
-    if len(rows) == 1 and len(rows[0].cells) >= _SHORTEST_ROW_SERIES and not options.header:
-        cells = rows[0].cells[: -1 if not rows[0].cells[-1] else None]
-        if all(cell_kind(cell) in ("number", "missing") for cell in cells):
-            findings.took.append("one line, taken as one series")
-            return Grid([""], [pl.Series(cells)], np.full(len(cells), rows[0].line), separator=separator)
     layout = find_layout(rows, separator, options, findings)
+    body = [row for row in rows if row.line >= layout.first_line and not row.comment]
+    if options.comment is None and (grid := read_plain(data, layout, body, separator, options)):
+        return grid
     check_shape(data.count(b"\n") - layout.first_line, len(layout.names))
+    edges = _fixed_edges(body, len(layout.names)) if separator == WHITESPACE else []
+    if edges:
+        findings.took.append("columns of fixed width, in which blanks are missing values")
+        separator = "\t"
     frames, comments = zip(
         *(
-            _split_block(block, line, layout, separator, comment)
+            _split_block(
+                _cut_at(block, line, edges, comment) if edges else block, line, layout, separator, comment
+            )
             for line, block in _blocks(data, layout.first_line)
         ),
         strict=True,
@@ -77,51 +77,44 @@ def read_delimited(data: bytes, options: TableFormat, findings: Findings) -> Gri
     return tidy_rows(pl.concat(frames, rechunk=False), layout, separator, options, findings)
 
 
-def split_lines(block: bytes, first_line: int) -> pl.Series:
-    """Every line of some text, blank ones too."""
-    # No NUL survives decoding, so each line is one field; the first line stands in for a header.
-    frame = pl.read_csv(b"text\n" + block, separator=NO_SEPARATOR, quote_char=None, infer_schema=False)
-    lines = frame.to_series().fill_null("")
-    too_long = (lines.str.len_bytes() > MAX_LINE_BYTES).arg_true()
-    if len(too_long):
-        raise long_line(first_line + too_long[0])
-    return lines
+def _fixed_edges(body: Sequence[Row], width: int) -> list[int]:
+    """Where each field starts, if some rows have blanks for fields and the columns stand in line."""
+    if sum(len(row.cells) < width for row in body[:-1]) < 1 or any(
+        "\t" in row.text or '"' in row.text for row in body
+    ):
+        return []
+    texts = [
+        row.text
+        for row in body
+        if (len(row.cells) > 1 and not re.search(r"[^\W\d]{4}", row.text)) or len(row.cells) == width
+    ]
+    inked = np.zeros(max(map(len, texts), default=0) + 1, bool)
+    for text in texts:
+        inked[: len(text)] |= np.frombuffer(text.encode("utf-32-le"), np.uint32) != ord(" ")
+    ends = (np.flatnonzero(inked[:-1] & ~inked[1:]) + 1).tolist()
+    return [0, *ends[:-1]] if len(ends) == width else []
 
 
-def _line_spans(data: bytes) -> Iterator[tuple[int, int]]:
-    start = 0
-    while start < len(data):
-        stop = data.find(b"\n", start)
-        stop = len(data) if stop < 0 else stop
-        yield start, stop
-        start = stop + 1
-
-
-def _head(data: bytes, skip: int) -> list[tuple[int, str]]:
-    """The first lines that are not blank, with their numbers. A quoted line break stays in its row."""
-    head: list[tuple[int, str]] = []
-    size = 0
-    for line, (start, stop) in enumerate(islice(_line_spans(data), skip, None), skip + 1):
-        if stop - start > MAX_LINE_BYTES:
-            raise long_line(line)
-        text = data[start:stop].decode()
-        if head and text.count('"') % 2 and line - head[-1][0] == 1 and _ends_in_open_quote(head[-1][1]):
-            head[-1] = (head[-1][0], f"{head[-1][1]} {text}")
-        elif text.strip():
-            head.append((line, text))
-        size += stop - start
-        if len(head) >= HEAD_ROWS or (size > _HEAD_BYTES and len(head) > 8):
-            break
-    return head
-
-
-def _ends_in_open_quote(text: str) -> bool:
-    return text.count('"') % 2 == 1 and bool(re.search(r'(?:^|[,;\t|])"[^"]*$', text))
+def _cut_at(block: bytes, first_line: int, edges: Sequence[int], comment: str) -> bytes:
+    """With tabs between the fields. A line that has a value across an edge is split at its spaces."""
+    line = pl.col("line")
+    fields = [
+        line.str.slice(start, stop - start) for start, stop in zip(edges, [*edges[1:], 1 << 20], strict=True)
+    ]
+    astride = pl.any_horizontal(line.str.slice(edge - 1, 2).str.contains(r"\S\S") for edge in edges[1:])
+    cut = (
+        pl.when(line.str.contains(comment) | (line.str.strip_chars() == ""))
+        .then(line)
+        .when(astride)
+        .then(line.str.strip_chars().str.replace_all(r"\s+", "\t"))
+        .otherwise(pl.concat_str(fields, separator="\t"))
+    )
+    return join_lines(split_lines(block, first_line).to_frame("line").select(cut).to_series())
 
 
 def _blocks(data: bytes, line: int) -> Iterator[tuple[int, bytes]]:
     """Whole lines from the given one on, a few megabytes at a time, so that copies stay small."""
-    start = next(islice(_line_spans(data), line - 1, None))[0]
+    start = next(islice(line_spans(data), line - 1, None))[0]
     while start < len(data):
         stop = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
         inside_quotes = data.find(b'"', start, stop) >= 0 and data.count(b'"', start, stop) % 2
@@ -161,7 +154,7 @@ def _split_block(
     if width == 1:  # "" is a missing value, where a blank line is not
         lines = lines.replace('""', "NA")
     if width == 1 or separator == WHITESPACE or comments.any():
-        block = lines.str.join("\n").cast(pl.Binary).item() + b"\n" * (len(lines) > 0)
+        block = join_lines(lines)
     text = separator.join(map(str, range(width))).encode() + b"\n" + block
     frame = pl.read_csv(text, separator=separator, infer_schema=False, truncate_ragged_lines=True)
     if separator != WHITESPACE and (b" " in block or b"\t" in block or not block.isascii()):

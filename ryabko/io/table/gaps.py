@@ -9,6 +9,7 @@ GAP_IN_REGULAR_LOG = 1.5
 GAP_IN_IRREGULAR_LOG = 10.0
 
 _WINDOW = 15
+_SLOWEST_TICK = 0.05
 
 
 class Steps(NamedTuple):
@@ -24,13 +25,15 @@ class Steps(NamedTuple):
 
     @property
     def breaks(self) -> np.ndarray:
-        return np.union1d(self.gaps, self.backward)
+        return np.sort(np.concatenate([self.gaps, self.backward]))
 
 
 def find_steps(times: np.ndarray, max_gap: float | None = None, batches: np.ndarray | None = None) -> Steps:
     """Rows without a time are taken to lie evenly between their neighbours."""
     if batches is not None:
         return _steps_of_batches(times, max_gap, batches)
+    if (steady := _steady_steps(times, max_gap)) is not None:
+        return steady
     rows = np.flatnonzero(~np.isnan(times))
     steps = np.diff(times) if len(rows) == len(times) else np.diff(times[rows]) / np.diff(rows)
     rows = rows[1:]
@@ -46,11 +49,28 @@ def find_steps(times: np.ndarray, max_gap: float | None = None, batches: np.ndar
     regular = bool(
         off_pace.mean() <= 0.2 or np.mean(np.abs(ratios - np.maximum(1, ratios.round())) < 0.2) >= 0.8
     )
+    # A computer stamps lines as they arrive, often several at once and then none for a few ticks.
+    regular = regular and not (usual < _SLOWEST_TICK and repeated.size > steps.size / 10 and off_pace.any())
     if max_gap is not None or not regular:
         limit = usual * (GAP_IN_IRREGULAR_LOG if max_gap is None else max_gap * (1 + 1e-6))
         return Steps(usual, regular, rows[steps > limit], backward, repeated)
     other_pace = int(np.count_nonzero((pace != usual) & (ratios <= GAP_IN_REGULAR_LOG)))
     return Steps(usual, regular, rows[ratios > GAP_IN_REGULAR_LOG], backward, repeated, other_pace)
+
+
+def _steady_steps(times: np.ndarray, max_gap: float | None) -> Steps | None:
+    """The answer in one pass where all steps but a few are the same."""
+    if len(times) < 100 * _WINDOW or max_gap is not None:
+        return None
+    steps = np.diff(times)
+    usual = float(steps[0])
+    odd = np.flatnonzero(steps != usual)
+    others = steps[odd]
+    if not usual > 0 or odd.size >= _WINDOW or np.isnan(others).any():
+        return None
+    return Steps(
+        usual, True, odd[others / usual > GAP_IN_REGULAR_LOG] + 1, odd[others < 0] + 1, odd[others == 0] + 1
+    )
 
 
 def _steps_of_batches(times: np.ndarray, max_gap: float | None, batches: np.ndarray) -> Steps:

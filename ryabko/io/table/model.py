@@ -20,6 +20,8 @@ class Findings:
     took: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     row_word: str = "line"
+    has_messages: bool = False
+    """True for the output of a terminal or a logging library, where other lines among the data are usual."""
 
     def at(self, line: Any) -> str:
         return f"{self.row_word} {int(line)}"
@@ -36,6 +38,14 @@ class Grid:
     """Where each row stands in the file, counted from 1."""
     blank_lines: Sequence[int] = ()
     separator: str | None = None
+    units: Sequence[str] = ()
+    preamble: str = ""
+    """The text above the data, which may declare a mark for missing values."""
+    decimal: str | None = None
+    """The mark in the columns that are numbers already."""
+    batches: np.ndarray | None = None
+    own_rows: dict[int, np.ndarray] = field(default_factory=dict)
+    """By the column's place; see `Column.own_rows`."""
 
 
 @dataclass(eq=False)
@@ -52,6 +62,8 @@ class Column:
     warnings: list[str] = field(default_factory=list)
     unit: str = ""
     """From a row of units or from the cells; empty if the file gives none."""
+    marks: dict[str, int] = field(default_factory=dict)
+    """The source's own marks for a missing reading that were found, with their counts."""
     bad_rows: np.ndarray | None = None
     """A mask of the cells behind `problem`, where it is not the whole column's."""
     own_rows: np.ndarray | None = None

@@ -4,15 +4,26 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
 from ryabko.io.table.model import Column, Findings, Grid, count, find_column, quoted
 from ryabko.io.table.options import TableFormat
-from ryabko.io.table.spellings import GROUP_MARKS, MISSING, QUANTITY, SHEET_ERRORS, TRUTH, cell_kind
+from ryabko.io.table.sentinels import blank_certain_sentinels, own_marks
+from ryabko.io.table.spellings import (
+    GROUP_MARKS,
+    MISSING,
+    QUANTITY,
+    SHEET_ERRORS,
+    TRUTH,
+    cell_kind,
+    sample_cells,
+)
+from ryabko.io.table.units import is_unit, unit_in_name
 
-_SAMPLE = 200
+_MOST_SETTINGS = 50
 _OTHER_MARK = {".": ",", ",": "."}
 _EITHER_MARK = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
 
@@ -22,14 +33,23 @@ def make_columns(grid: Grid, options: TableFormat, findings: Findings) -> list[C
     columns = _named_columns(grid.names, findings)
     declared = _declared_missing(columns, options.missing)
     marks = [_shown_mark(cells) if cells.dtype == pl.String else None for cells in grid.cells]
-    shown = set(marks) - {None}
+    shown = {*marks, grid.decimal} - {None}
     table_mark = shown.pop() if len(shown) == 1 else None
-    if options.decimal == "," or (options.decimal is None and "," in marks):
+    if options.decimal == "," or (options.decimal is None and "," in (*marks, grid.decimal)):
         findings.took.append("decimal comma")
     matched: set[str] = set()
-    for column, tokens, mark in zip(columns, declared, marks, strict=True):
+    guessing = "none" not in options.missing
+    beside_settings = False
+    for place, (column, tokens, mark) in enumerate(zip(columns, declared, marks, strict=True)):
         cells = grid.cells.pop(0)
-        unwritten = cells.dtype == pl.Null or (cells.dtype == pl.String and not (cells != "").any())
+        column.own_rows = grid.own_rows.get(place)
+        column.unit = (grid.units[place] if place < len(grid.units) else "") or unit_in_name(column.name)
+        if beside_settings := _holds_settings(cells, beside_settings):
+            column.cells = cells
+            continue
+        unwritten = cells.dtype == pl.Null or (
+            cells.dtype == pl.String and not cells[0] and not (cells != "").any()
+        )
         if cells.dtype.is_numeric() or cells.dtype in (pl.Boolean, pl.Null):
             column.values = cells.cast(pl.Float64).to_numpy(writable=True)
         elif cells.dtype.is_temporal():
@@ -44,10 +64,13 @@ def make_columns(grid: Grid, options: TableFormat, findings: Findings) -> list[C
         if column.values is not None:
             matched |= _blank_sentinels(column.values, tokens, cells.dtype == pl.Float32)
             _blank_infinities(column, column.values, grid.lines, findings)
+            if guessing:
+                column.marks |= blank_certain_sentinels(column.values, grid.preamble)
             column.kind = "empty" if unwritten else "number"
+    _name_after_labels(columns)
     if matched:
         findings.took.append(f"missing values written as {', '.join(sorted(matched))}")
-    for token in sorted({token for tokens in declared for token in tokens} - matched - {""}):
+    for token in sorted({token for tokens in declared for token in tokens} - matched - {"", "none"}):
         findings.warnings.append(f"No cell holds {token!r}, which was given with --missing.")
     return columns
 
@@ -61,6 +84,32 @@ def _named_columns(names: Sequence[str], findings: Findings) -> list[Column]:
     if repeated := [name for name, times in tally.items() if name and times > 1]:
         findings.warnings.append(f"Columns share the name {quoted(repeated[0])}; their positions were added.")
     return columns
+
+
+def _holds_settings(cells: pl.Series, beside_settings: bool) -> bool:
+    """Oscilloscopes write their settings in columns of their own, beside the first samples."""
+    if cells.dtype != pl.String or len(cells) < 2 * _MOST_SETTINGS or cells[-1]:
+        return False
+    written = [cell for cell in cells.head(_MOST_SETTINGS) if cell]
+    if not written or (cells.slice(_MOST_SETTINGS) != "").any():
+        return False
+    words = {cell for cell in written if cell_kind(cell) == "text"}
+    return beside_settings or len(words) > max(1, len(written) / 2)
+
+
+def _name_after_labels(columns: Sequence[Column]) -> None:
+    """In rows such as "Temp,21.5,Hum,40", a word that never changes names the number after it."""
+    words = {}
+    for label, column in pairwise(columns):
+        if label.kind == "text" and label.cells is not None and column.kind == "number" and not column.named:
+            sample = set(sample_cells(label.cells))
+            if len(sample) == 1 and not label.named:
+                words[column] = str(sample.pop()).rstrip(":= ")
+    unnamed = [column for column in columns if column.kind == "number" and not column.named]
+    if len(words) > max(1, len(unnamed) / 2) and len(set(words.values())) == len(words):
+        for column, word in words.items():
+            if not is_unit(word) or len(word) == 1:
+                column.name, column.named = word, True
 
 
 def _declared_missing(columns: Sequence[Column], missing: Sequence[str]) -> list[list[str]]:
@@ -102,11 +151,6 @@ def _blank_infinities(column: Column, values: np.ndarray, lines: np.ndarray, fin
         )
 
 
-def sample_cells(cells: pl.Series) -> list[str]:
-    """Some cells from all through a column."""
-    return cells.gather_every(max(1, len(cells) // _SAMPLE) | 1).drop_nulls().to_list()
-
-
 def _shown_mark(cells: pl.Series) -> str | None:
     """The decimal mark that a column's numbers show beyond doubt: 1,234 shows none."""
     sample = sample_cells(cells)
@@ -141,18 +185,24 @@ def _read_cells(
     if kinds["time"] > kinds["number"] + kinds["quantity"] + kinds["text"]:
         column.kind, column.cells = "time", cells
         return
-    if kinds["text"] > 20 and not kinds["number"] and not kinds["quantity"]:
+    # A column that is seldom logged may show nothing here but its mark for no reading.
+    if kinds["text"] > 20 and not kinds["number"] and not kinds["quantity"] and len(set(sample)) > 2:
         column.cells = cells
+        _warn_of_hidden_numbers(column, sample)
         return
     written = cells
     if kinds["quantity"] > kinds["number"] + kinds["text"]:
-        cells = _without_unit(cells, sample)
+        cells = _without_unit(column, cells, sample)
     mark = mark or _assumed_mark(column, cells, table_mark, grid, findings)
     numbers = _parse(cells, mark)
     unread = (numbers.is_null() & cells.is_not_null()).arg_true()
     words = cells.gather(unread).str.to_lowercase()
     bad = unread.filter(~words.is_in(list(MISSING)))
     good = int(numbers.is_not_nan().sum())
+    measured = len(bad) > 0 and (good > len(bad) or numbers.n_unique() > 10)
+    if len(bad) and good and "none" not in options.missing:
+        column.marks = own_marks(cells.gather(bad), measured)
+        bad = bad.filter(~cells.gather(bad).is_in(list(column.marks))) if column.marks else bad
     if len(bad):
         problem = (
             f"{findings.at(grid.lines[bad[0]]).capitalize()}, column {quoted(column.name)}: "
@@ -163,16 +213,19 @@ def _read_cells(
             )
             + (f" ({len(bad):,} such cells)" * (len(bad) > 1))
         )
-        # One word among many different numbers is a mark for a missing reading, however common it is.
-        marker = cells.gather(bad).n_unique() <= 2 and numbers.n_unique() > 10
+        # A few words among many different numbers do not make it text, however common they are.
+        marker = measured and cells.gather(bad).n_unique() <= 50
         if len(bad) > good and not marker and kinds["number"] < kinds["text"] + kinds["quantity"]:
-            column.cells = written
-            if good:
+            column.cells, column.marks = written, {}
+            if good > len(bad) / 20:
                 column.warnings.append(f"{problem}, so the column was taken for text.")
             return
         if options.skip_bad:
             column.warnings.append(f"{problem}; taken as missing.")
         else:
+            if not column.problem:
+                column.bad_rows = np.zeros(len(cells), bool)
+                column.bad_rows[bad.to_numpy()] = True
             column.problem = column.problem or (
                 f"{problem}. Mend it, declare it with --missing, or give --skip-bad to treat bad cells "
                 "as missing."
@@ -184,6 +237,16 @@ def _read_cells(
             f"{cells[errors[0]]} on {findings.at(grid.lines[errors[0]])}."
         )
     column.values = numbers.to_numpy(writable=True)
+
+
+def _warn_of_hidden_numbers(column: Column, sample: Sequence[str]) -> None:
+    """Readings that are stuck to something must not pass for text in silence."""
+    stuck = [cell for cell in sample if re.search(r"(?:^|[\s:=>,;\[(])[-+]?\d+[.,]\d+(?![.\d])", cell)]
+    if len(set(stuck)) > max(5, len(sample) / 10) and len(stuck) > 0.8 * len(sample):
+        column.warnings.append(
+            f"Column {quoted(column.name)} holds numbers among other text, such as {quoted(stuck[0])}, "
+            "and was taken for text. If they are readings, check --separator."
+        )
 
 
 def _assumed_mark(
@@ -208,10 +271,13 @@ def _assumed_mark(
     return table_mark or "."
 
 
-def _without_unit(cells: pl.Series, sample: Sequence[str]) -> pl.Series:
+def _without_unit(column: Column, cells: pl.Series, sample: Sequence[str]) -> pl.Series:
     """Strips the usual label and unit. A cell with another unit stays, and is a bad cell."""
     matches = [match for cell in sample if (match := re.fullmatch(QUANTITY, cell))]
     label, unit = Counter((m["label"] or "", m["unit"] or "") for m in matches).most_common(1)[0][0]
+    column.unit = unit or column.unit
+    if not column.named and (name := label.strip(" :=$€£¥")):
+        column.name, column.named = name, True
     return cells.str.strip_prefix(label.strip()).str.strip_suffix(unit).str.strip_chars()
 
 
@@ -236,7 +302,9 @@ def _parse(cells: pl.Series, mark: str) -> pl.Series:
 def _parse_odd(cells: pl.Series, mark: str) -> pl.Series:
     if cells.str.contains("[０-９]").any():
         cells = pl.Series([unicodedata.normalize("NFKC", cell) for cell in cells])
-    text = cells.str.to_lowercase().replace(TRUTH).str.replace_all("[−–]", "-")
+    text = (
+        cells.str.to_lowercase().replace(TRUTH).str.replace_all("[−–]", "-").str.replace(r"^([-+]) +", "${1}")
+    )
     text = text.str.replace(r"^\(([\d.,]+.*)\)$", "-${1}").str.replace(r"^([\d.,]+[^-]*)-$", "-${1}")
     group = f"[{GROUP_MARKS}{_OTHER_MARK[mark]}]"
     grouped = text.str.contains(rf"^[-+]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?:[{mark}]\d*)?$")

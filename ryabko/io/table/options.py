@@ -1,6 +1,6 @@
 """What the user may say about a table, and the reader's limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ryabko.core.errors import InputError, check_choice, check_integer
 
@@ -45,11 +45,14 @@ class TableFormat:
     missing: tuple[str, ...] = ()
     """Each is VALUE or COLUMN=VALUE."""
     skip_bad: bool = False
+    lists: str = field(default="auto", repr=False)
+    """Whether several samples on a row are a batch to "join", or "columns" of separate channels."""
 
     def __post_init__(self) -> None:
         if self.format in ("csv", "tsv"):
             object.__setattr__(self, "format", "text")
         check_choice("table format", self.format, FORMATS)
+        check_choice("--lists", self.lists, ("auto", "join", "columns"))
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)

@@ -6,16 +6,20 @@ import numpy as np
 import polars as pl
 
 from ryabko.core.errors import InputError
-from ryabko.io.table.layout import Layout, compare, no_data
+from ryabko.io.table.layout import Layout, no_data
 from ryabko.io.table.model import Findings, Grid, count, quoted
 from ryabko.io.table.options import WHITESPACE, TableFormat
-from ryabko.io.table.spellings import cell_kind
+from ryabko.io.table.profile import compare, filled_width
+from ryabko.io.table.spellings import cell_kind, sample_cells
 
 LINE = "line"
 FIELDS = "fields"
 
 _LONGEST_FOOTER = 30
-_SUMMARY = re.compile(
+_JUDGED_ROWS = 100_000
+_MOST_DAMAGED = 0.2
+_MESSAGE = r"^[^\d]*[^\W\d]{2}[^\d]*(?:$|\s)|^[-=*]{5}"
+SUMMARY = re.compile(
     r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|avg|median|min(?:imum)?|max(?:imum)?|count"
     r"|std|st\.? ?dev)\W*"
 )
@@ -29,6 +33,8 @@ def tidy_rows(
     blank = _rows_equal_to(frame, keys, [""] * len(keys)) & (frame[FIELDS] <= len(keys))
     blank_lines: list[int] = []
     if blank.any():
+        if blank.all():
+            raise no_data()
         last = (~blank).arg_true()[-1]
         frame, blank = frame.head(last + 1), blank.head(last + 1)
         if "" in options.missing:
@@ -38,10 +44,11 @@ def tidy_rows(
             frame = frame.filter(~blank)
     frame = _blank_repeated_headers(frame, keys, layout, findings)
     frame = _drop_footer(frame, layout, options, findings)
-    frame = _check_widths(frame, keys, separator, options, findings)
+    frame = _check_widths(frame, keys, layout, separator, options, findings)
     if frame.is_empty():
         raise no_data()
-    return Grid(layout.names, [frame[key] for key in keys], frame[LINE].to_numpy(), blank_lines, separator)
+    cells, lines = [frame[key] for key in keys], frame[LINE].to_numpy()
+    return Grid(layout.names, cells, lines, blank_lines, separator, layout.units, layout.preamble)
 
 
 def _rows_equal_to(frame: pl.DataFrame, keys: list[str], cells: list[str]) -> pl.Series:
@@ -70,6 +77,9 @@ def _blank_repeated_headers(
             repeated |= _rows_equal_to(frame, keys, cells + [""] * len(keys))
     if not repeated.any():
         return frame
+    if layout.kinds[0] != "text":  # settings come again too, with other values
+        titles = [cells[0] for cells in layout.above if cell_kind(cells[0]) == "text"]
+        repeated |= frame[keys[0]].is_in(titles).fill_null(False)
     findings.warnings.append(
         f"The header comes again on {findings.at(frame[LINE].filter(repeated)[0])} "
         f"({count(repeated.sum(), 'such row')} in all), as if logs were joined. The series are split there."
@@ -90,7 +100,7 @@ def _drop_footer(
         fits, misfits = compare(kinds, layout.kinds)  # type: ignore[arg-type]
         first = next(filter(None, cells), "")
         timed = any(kind == usual == "time" for kind, usual in zip(kinds, layout.kinds, strict=True))
-        summary = not timed and any(_SUMMARY.fullmatch(cell) and cell not in labels for cell in cells)
+        summary = not timed and any(SUMMARY.fullmatch(cell) and cell not in labels for cell in cells)
         words = first[:1].isalpha() or cell_kind(first) == "text"
         words = (
             words and cell_kind(first) != "missing" and first not in labels and first not in options.missing
@@ -112,31 +122,104 @@ def _drop_footer(
 
 
 def _check_widths(
-    frame: pl.DataFrame, keys: list[str], separator: str | None, options: TableFormat, findings: Findings
+    frame: pl.DataFrame,
+    keys: list[str],
+    layout: Layout,
+    separator: str | None,
+    options: TableFormat,
+    findings: Findings,
 ) -> pl.DataFrame:
+    """A lone row of the wrong width is damage, and an error. Rows that recur are the logger's habit."""
     fields = frame[FIELDS].to_numpy()
     if np.all(fields == len(keys)):
         return frame
     # Loggers leave out the empty fields at the end of a row, where columns are for rare events.
-    needed = len(keys)
+    needed = layout.usual_width
     while separator != WHITESPACE and needed > 1 and (frame[keys[needed - 1]] != "").sum() < len(frame) / 2:
         needed -= 1
-    wrong = (fields < needed) | (fields > len(keys))
-    if wrong[-1] and fields[-1] < needed:
+    named = max(layout.usual_width, filled_width(layout.names))
+    odd = (fields < needed) | (fields > named)
+    if odd[-1] and fields[-1] < needed and np.count_nonzero(fields == fields[-1]) < 3:
         findings.warnings.append(
             f"The last row, {findings.at(frame[LINE][-1])}, is cut short and was left out."
         )
-        frame, wrong = frame.head(-1), wrong[:-1]
-    if not wrong.any():
+        frame, odd, fields = frame.head(-1), odd[:-1], fields[:-1]
+    if not odd.any():
         return frame
-    first = int(np.argmax(wrong))
-    where = findings.at(frame[LINE][first])
-    if not options.skip_bad:
+    fitting, foreign = _sort_odd_rows(frame, keys, layout, fields, odd)
+    if options.skip_bad:
+        foreign[:] = False
+    damaged = odd & ~fitting & ~foreign
+    lone = np.count_nonzero(odd) == 1 and not (findings.has_messages and foreign.any())
+    if not options.skip_bad and (lone or damaged.mean() > _MOST_DAMAGED):
+        first = int(np.argmax(odd if lone else damaged))
         raise InputError(
-            f"{where.capitalize()} has {count(fields[first], 'field')} where the table has {len(keys)}. Mend "
-            "it, check --separator and --skip-rows, or give --skip-bad to treat such rows as missing."
+            f"{findings.at(frame[LINE][first]).capitalize()} has {count(fields[first], 'field')} where the "
+            f"table has {named}. Mend it, check --separator and --skip-rows, or give --skip-bad to treat "
+            "such rows as missing."
         )
-    findings.warnings.append(
-        f"{count(wrong.sum(), 'row')} with the wrong number of fields taken as missing, first on {where}."
+    for rows, fate in (
+        (fitting & (fields < needed), "with fewer fields read as far as they go"),
+        (fitting & (fields > len(keys)), "with more fields read without the last ones"),
+        (damaged, "with the wrong number of fields taken as missing"),
+        (foreign, "of messages or of another kind of record left out"),
+    ):
+        if rows.any():
+            row = frame.row(int(np.argmax(rows)))
+            shown = quoted(" ".join(filter(None, row[:-2])))
+            findings.warnings.append(
+                f"{count(rows.sum(), 'row')} {fate}, first on {findings.at(row[-2])} ({shown})."
+            )
+    if longer := np.count_nonzero(fitting & (fields > named) & (fields <= len(keys))):
+        findings.took.append(f"more fields on {count(longer, 'row')}")
+    return _blanked(frame, keys, pl.Series(damaged)).filter(~foreign)
+
+
+def _sort_odd_rows(
+    frame: pl.DataFrame, keys: list[str], layout: Layout, fields: np.ndarray, odd: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the rows whose fields are in place as far as they go, and of those without readings."""
+    numeric = [key for key, kind in zip(keys, layout.kinds, strict=True) if kind in ("number", "quantity")]
+    valued = np.zeros(len(frame), bool)
+    for key in numeric or keys:
+        valued |= frame[key].str.contains(r"^[-+−]?[.,]?\d[^:/]*$").fill_null(False).to_numpy()
+    worded = np.zeros(len(frame), bool)
+    for key, kind in zip(keys[: keys.index((numeric or keys)[0]) + 1], layout.kinds, strict=False):
+        if kind in ("number", "time"):
+            worded |= frame[key].str.contains(_MESSAGE).fill_null(False).to_numpy()
+    foreign, fitting = odd & (worded | (~valued & (layout.kinds[0] != "time"))), np.zeros(len(frame), bool)
+    usual = frame.filter(~odd).head(_JUDGED_ROWS)
+    for width in np.unique(fields[odd & ~foreign]):
+        rows = odd & ~foreign & (fields == width)
+        if np.count_nonzero(rows) < 2 or usual.is_empty():
+            continue
+        others = frame.filter(rows).head(_JUDGED_ROWS)
+        if any(_is_other_type(usual[key], others[key]) for key in keys[: min(width, 3)]):
+            foreign |= rows
+        elif all(_are_alike(usual[key], others[key]) for key in keys[:width]):
+            fitting |= rows
+    return fitting, foreign
+
+
+def _is_other_type(usual: pl.Series, others: pl.Series) -> bool:
+    """Whether a leading field gives each row's type, as "$GPGGA" and "$GPRMC" do."""
+    types, other_types = set(usual.drop_nulls()), set(others.drop_nulls())
+    return 0 < len(types) <= 4 and 0 < len(other_types) <= 4 and not types & other_types and len(others) > 4
+
+
+def _are_alike(usual: pl.Series, others: pl.Series) -> bool:
+    """Whether the cells of odd rows could belong in a column: of its kind, and within its range."""
+    kinds, other_kinds = ({*map(cell_kind, sample_cells(cells))} - {"missing"} for cells in (usual, others))
+    if not kinds or not other_kinds:
+        return True
+    numbers, other_numbers = (
+        cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).drop_nulls().to_numpy()
+        for cells in (usual, others)
     )
-    return _blanked(frame, keys, pl.Series(wrong))
+    numbers, other_numbers = numbers[np.abs(numbers) < 1e300], other_numbers[np.abs(other_numbers) < 1e300]
+    if numbers.size and other_numbers.size:
+        low, high = np.quantile(numbers, [0.01, 0.99])
+        margin = (high - low) / 2
+        if np.mean((other_numbers >= low - margin) & (other_numbers <= high + margin)) < 0.95:
+            return False
+    return other_kinds <= kinds

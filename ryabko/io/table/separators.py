@@ -37,6 +37,11 @@ def detect_separator(lines: Sequence[str], decimal: str | None) -> str:
     `lines` are the first lines of the file, without blanks and comments.
     """
     body = [line for line in lines if re.search(r"\d", line)] or list(lines)
+    # Below a short table there may be a legend, which has digits too, but few.
+    dense = [
+        line for line in body[-2 * JUDGED_ROWS :] if len(re.findall(r"\d", line[:200])) > len(line[:200]) / 3
+    ]
+    body = dense if len(dense) > max(3, min(len(body), 2 * JUDGED_ROWS) / 3) else body
     body = body[-min(JUDGED_ROWS, max(2, len(body) // 2)) :]
     body = body[:: -max(1, sum(map(len, body)) // _JUDGED_BYTES)]
     body = [re.sub('"[^"]*"', "q", line) for line in body]  # what is quoted separates nothing

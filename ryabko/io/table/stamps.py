@@ -1,6 +1,7 @@
 """From written dates and times to seconds."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
@@ -8,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from ryabko.core.errors import InputError
-from ryabko.io.table.numbers import sample_cells
-from ryabko.io.table.spellings import MONTHS, TIME_PATTERNS
+from ryabko.io.table.months import month_number
+from ryabko.io.table.spellings import TIME_PATTERNS, sample_cells, time_patterns_for
 
 DAY = 86400.0
 
-_LEAP_YEAR = np.array(2000.0)  # stands in where none is written
 _BLOCK_ROWS = 1 << 20
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d(\.\d+)?(Z?)")
 _ORDERS = {
     "day first": {"a": "day", "b": "month", "c": "year"},
     "month first": {"a": "month", "b": "day", "c": "year"},
@@ -34,19 +35,27 @@ def read_stamps(cells: pl.Series, time_format: str | None = None) -> list[Readin
     """The readings that make sense of the most cells. There are several for dates like 01/02/03."""
     if cells.dtype != pl.String:
         return [_from_temporal(cells)]
+    sample = sample_cells(cells)
+    if time_format is None and sample and (iso := _ISO.fullmatch(sample[0])):
+        spelled = f"%Y-%m-%d{iso[1]}%H:%M:%S{'%.f' * bool(iso[2])}{iso[3]}"
+        parsed = cells.str.to_datetime(spelled, time_unit="us", strict=False, cache=False)
+        trusted = not iso[2] or len(set(map(len, sample))) == 1  # else the fractions may lack their zeros
+        if (
+            trusted and parsed.null_count() == cells.null_count()
+        ):  # the commonest spelling, at a third of the cost
+            return [_from_temporal(parsed)]
+    cells = cells.str.strip_chars()
     if time_format is not None:
         return [_from_format(cells, time_format)]
     sample = sample_cells(cells)
-    if sample and (iso := re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d(Z?)", sample[0])):
-        parsed = cells.str.to_datetime(f"%Y-%m-%d{iso[1]}%H:%M:%S{iso[2]}", strict=False, cache=False)
-        if parsed.null_count() == cells.null_count():  # the commonest spelling, at a third of the cost
-            return [_from_temporal(parsed)]
-    hits = {pattern: sum(bool(re.match(pattern, cell)) for cell in sample) for pattern in TIME_PATTERNS}
-    best = max(hits.values())
+    hits = Counter(
+        pattern for cell in sample for pattern in time_patterns_for(cell) if re.match(pattern, cell)
+    )
+    best = max(hits.values(), default=0)
     readings = [
         reading
-        for pattern, found in hits.items()
-        if found == best > 0
+        for pattern in TIME_PATTERNS
+        if hits[pattern] == best > 0
         for reading in _readings(cells, pattern)
     ]
     if not readings:
@@ -56,8 +65,14 @@ def read_stamps(cells: pl.Series, time_format: str | None = None) -> list[Readin
     if min(unread) > cells.null_count():  # a spreadsheet may have respelled some of them
         for reading in readings:
             rest = np.flatnonzero(np.isnan(reading.seconds))
+            fitting = {
+                p
+                for cell in sample_cells(cells.gather(rest))
+                for p in time_patterns_for(cell)
+                if re.match(p, cell)
+            }
             for pattern in TIME_PATTERNS:
-                if hits[pattern] < best and ("<month>" in pattern) == (reading.scale == "date"):
+                if pattern in fitting and hits[pattern] < best and _scale(pattern) == reading.scale:
                     others = _readings(cells.gather(rest), pattern)
                     others = [other for other in others if not np.isnan(other.seconds).all()]
                     if len(others) == 1:
@@ -70,15 +85,19 @@ def compose(parts: Mapping[str, np.ndarray]) -> np.ndarray:
     hour, minute, second = (parts.get(name, 0.0) for name in ("hour", "minute", "second"))
     seconds = np.where((minute < 60) & (second < 61), hour * 3600 + minute * 60 + second, np.nan)
     if "year" not in parts and "month" not in parts:
-        return seconds
-    year, month = parts.get("year", _LEAP_YEAR), parts.get("month", 1.0)
-    day = parts.get("day", parts.get("yearday", 1.0))
+        return seconds + parts.get("yearday", 0.0) * DAY
+    month, day = parts.get("month", 1.0), parts.get("day", parts.get("yearday", 1.0))
+    year = (
+        parts["year"]
+        if "year" in parts
+        else np.array(2000.0 if np.any((month == 2) & (day == 29)) else 2001.0)
+    )
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     valid = (year < 10_000) & (month >= 1) & (month <= 12) & (day >= 1) & (hour <= 24)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
     first = int(months.min())
     starts = np.arange(first, months.max() + 2).astype("M8[M]").astype("M8[D]").astype(np.float64)
-    valid &= day <= (366 if "yearday" in parts and "day" not in parts else np.diff(starts)[months - first])
+    valid &= day < 1 + (366 if "yearday" in parts and "day" not in parts else np.diff(starts)[months - first])
     return np.where(valid, (starts[months - first] + day - 1) * DAY + seconds, np.nan)
 
 
@@ -87,7 +106,7 @@ def _from_temporal(cells: pl.Series) -> Reading:
         return Reading(cells.cast(pl.Int64).cast(pl.Float64).to_numpy() / 1e9, "clock")
     if cells.dtype == pl.Duration:
         return Reading(cells.dt.total_microseconds().cast(pl.Float64).to_numpy() / 1e6, "clock")
-    return Reading(cells.dt.epoch("us").cast(pl.Float64).to_numpy() / 1e6, "date")
+    return Reading(cells.dt.epoch("us").to_numpy() / 1e6, "date")
 
 
 def _from_format(cells: pl.Series, time_format: str) -> Reading:
@@ -111,30 +130,48 @@ def _readings(cells: pl.Series, pattern: str) -> list[Reading]:
     if "<c>" not in pattern:
         orders = {order: names for order, names in orders.items() if order != "year first"}
     seconds = {order: np.empty(len(cells)) for order in orders}
+    unpadded = []
     for start in range(0, len(cells), _BLOCK_ROWS):
         parts = _parts(cells.slice(start, _BLOCK_ROWS), pattern)
+        unpadded.append(parts.pop("unpadded", np.zeros(min(_BLOCK_ROWS, len(cells) - start))))
         for order, names in orders.items():
             renamed = {names.get(name, name): values for name, values in parts.items()}
             seconds[order][start : start + _BLOCK_ROWS] = compose(renamed) - parts.get("zone", 0.0)
-    scale: Literal["date", "clock"] = "date" if "<month>" in pattern or "<a>" in pattern else "clock"
-    return [Reading(values, scale, order) for order, values in seconds.items()]
+    shifts = np.concatenate(unpadded) if unpadded else np.zeros(0)
+    if shifts.any():
+        for values in seconds.values():
+            if _steps_back(values + shifts) < _steps_back(values):
+                values += shifts
+    return [Reading(values, _scale(pattern), order) for order, values in seconds.items()]
+
+
+def _scale(pattern: str) -> Literal["date", "clock"]:
+    return "date" if re.search("<month>|<year>|<a>", pattern) else "clock"
+
+
+def _steps_back(seconds: np.ndarray) -> int:
+    return int(np.count_nonzero(seconds[1:] < seconds[:-1]))
 
 
 def _parts(cells: pl.Series, pattern: str) -> dict[str, np.ndarray]:
     groups = _groups(cells, pattern)
-    half, zone = groups.pop("half", None), groups.pop("zone", None)
+    half, zone, fraction = (groups.pop(name, None) for name in ("half", "zone", "fraction"))
     matched = next(iter(groups.values())).is_not_null().to_numpy()
     parts = {}
     for name, text in groups.items():
         numbers = text.cast(pl.Float64, strict=False)
-        if numbers.null_count() > text.null_count():
-            if name == "month":
-                months = {month: number for number, month in enumerate(MONTHS, 1)}
-                text = text.str.slice(0, 3).str.to_lowercase().replace_strict(months, default=None)
-            else:
-                text = text.str.replace("[,:]", ".")
-            numbers = text.cast(pl.Float64, strict=False)
+        if name == "month" and numbers.null_count() > text.null_count():
+            months = {word: month_number(word) for word in text.drop_nulls().unique()}
+            numbers = text.replace_strict(months, default=None, return_dtype=pl.Float64)
         parts[name] = np.where(matched, numbers.fill_null(float(name == "day")).to_numpy(), np.nan)
+    if "milli" in parts:
+        parts["second"] = parts["second"] + parts.pop("milli") / 1000
+    if fraction is not None and fraction.null_count() < len(fraction):
+        number = fraction.cast(pl.Float64).fill_null(0).to_numpy()
+        digits = fraction.str.len_bytes().fill_null(0).to_numpy()
+        parts["second"] = parts["second"] + number / 10.0**digits
+        if digits.max() == 3:  # a board that prints milliseconds as a number writes 3.50 for 3.050
+            parts["unpadded"] = number / 1000 - number / 10.0**digits
     if half is not None and half.null_count() < len(half):
         afternoon = half.str.contains("^[Pp]").fill_null(False).to_numpy()
         parts["hour"] = np.where(

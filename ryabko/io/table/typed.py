@@ -1,9 +1,7 @@
-"""Formats that carry their own structure: JSON Lines, Parquet, NumPy arrays and workbooks."""
+"""Formats that carry their own structure: Parquet, NumPy arrays and workbooks."""
 
 import io
-import json
 import math
-import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -12,94 +10,15 @@ import numpy as np
 import polars as pl
 
 from ryabko.core.errors import InputError, import_extra
-from ryabko.io.table.delimited import split_lines
-from ryabko.io.table.layout import HEAD_ROWS, Row, find_layout, no_data
-from ryabko.io.table.model import Findings, Grid, count, listing
+from ryabko.io.table.batches import LIST_MARK
+from ryabko.io.table.layout import find_layout, no_data
+from ryabko.io.table.lines import HEAD_ROWS
+from ryabko.io.table.model import Findings, Grid, listing
 from ryabko.io.table.options import MAX_BYTES, TableFormat, check_shape
+from ryabko.io.table.profile import Row
 from ryabko.io.table.rows import FIELDS, LINE, tidy_rows
 
-_JSON_START = re.compile(rb'\s*(?:(?://|#|```)[^\n]*\n\s*)*(?:\{\s*"|\[\s*[{\[]|\[[-+\d.eE\s]+(?:,|\]\s*\n))')
-_POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
-
-
-def looks_like_json(data: bytes) -> bool:
-    return bool(_JSON_START.match(data[:65536]))
-
-
-def read_json_lines(data: bytes, options: TableFormat, findings: Findings) -> Grid:
-    """Nested objects give names like "sensor.t". One JSON array of records is read as well."""
-    lines = split_lines(data, 1).str.strip_chars()
-    keep = (lines != "") & ~lines.str.contains("^(?://|#|```)")
-    keep &= pl.Series(np.arange(len(lines)) >= (options.skip_rows or 0))
-    lines, numbers = lines.filter(keep), keep.arg_true().to_numpy() + 1
-    if lines.is_empty():
-        raise no_data()
-    if lines.str.starts_with("{").all() and lines.str.ends_with("}").all():
-        try:
-            frame = pl.read_ndjson(
-                io.BytesIO(lines.str.join("\n").cast(pl.Binary).item()), infer_schema_length=None
-            )
-        except _POLARS_ERRORS:
-            pass  # Python's parser takes NaN and mixed types, and can name a bad line
-        else:
-            if len(frame) == len(numbers) > 1:
-                return _grid(frame, numbers)
-    records, numbers = _json_records(lines, numbers, options, findings)
-    columns: dict[str, list[str | None]] = {}
-    for row, record in enumerate(records):
-        for name, cell in _json_cells(record, ""):
-            if name not in columns:
-                check_shape(len(records), len(columns) + 1)
-                columns[name] = [None] * len(records)
-            columns[name][row] = cell
-    if not columns:
-        raise no_data()
-    names = ["" if name.startswith("[") else name for name in columns]
-    return Grid(names, [pl.Series(cells, dtype=pl.String) for cells in columns.values()], numbers)
-
-
-def _json_records(
-    lines: pl.Series, numbers: np.ndarray, options: TableFormat, findings: Findings
-) -> tuple[list[Any], np.ndarray]:
-    try:
-        whole = json.loads("\n".join(lines))
-    except (ValueError, RecursionError):
-        whole = None
-    if isinstance(whole, dict) and whole and all(isinstance(item, list) for item in whole.values()):
-        if len({len(item) for item in whole.values()}) > 1:
-            raise InputError("Its JSON lists differ in length. Save one object a line.")
-        whole = [dict(zip(whole, row, strict=True)) for row in zip(*whole.values(), strict=True)]
-    if isinstance(whole, list):
-        findings.row_word = "record"
-        return whole, np.arange(1, len(whole) + 1)
-    records, bad = [], []
-    for number, line in zip(numbers, lines, strict=True):
-        try:
-            records.append(json.loads(line.removesuffix(",")))
-        except (ValueError, RecursionError):
-            records.append({})
-            bad.append(number)
-    if bad and not options.skip_bad:
-        raise InputError(
-            f"Line {bad[0]} is not valid JSON. Save one object a line, or give --skip-bad to treat such "
-            "lines as missing."
-        )
-    if bad:
-        findings.warnings.append(
-            f"{count(len(bad), 'line')} of bad JSON taken as missing, first line {bad[0]}."
-        )
-    return records, numbers
-
-
-def _json_cells(value: Any, name: str) -> Iterator[tuple[str, str | None]]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from _json_cells(item, f"{name}.{key}" if name else key)
-    elif isinstance(value, list):
-        for position, item in enumerate(value):
-            yield from _json_cells(item, f"{name}[{position}]")
-    else:
-        yield name, None if value is None else str(value).strip().encode("utf-8", "replace").decode()
+POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 
 
 def read_parquet(data: bytes) -> Grid:
@@ -107,9 +26,9 @@ def read_parquet(data: bytes) -> Grid:
         scan = pl.scan_parquet(io.BytesIO(data))
         check_shape(scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
         frame = scan.collect()
-    except _POLARS_ERRORS as error:
+    except POLARS_ERRORS as error:
         raise InputError(f"It cannot be read as Parquet ({_first_line(error)}). Export it again.") from None
-    return _grid(frame, np.arange(1, len(frame) + 1))
+    return grid_of(frame, np.arange(1, len(frame) + 1))
 
 
 def read_npy(data: bytes) -> Grid:
@@ -161,7 +80,7 @@ def read_workbook(data: bytes, options: TableFormat, findings: Findings) -> Grid
             book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind).to_polars()
             for kind in ("string", "float")
         )
-    except (fastexcel.FastExcelError, *_POLARS_ERRORS) as error:
+    except (fastexcel.FastExcelError, *POLARS_ERRORS) as error:
         raise InputError(f"It cannot be read as a workbook ({_first_line(error)}). Save it again.") from None
     findings.took.append(f"sheet {name!r}")
     if options.sheet is None and len(book.sheet_names) > 1:
@@ -213,7 +132,7 @@ def _choose_sheet(book: Any, wanted: str | None) -> str:
     raise InputError(f"There is no sheet {wanted!r}. Choose from: {listing(names, 50)}.")
 
 
-def _grid(frame: pl.DataFrame, lines: np.ndarray) -> Grid:
+def grid_of(frame: pl.DataFrame, lines: np.ndarray) -> Grid:
     columns = [pair for series in frame for pair in _flatten(series, series.name)]
     if not columns or frame.is_empty():
         raise no_data()
@@ -227,12 +146,27 @@ def _flatten(series: pl.Series, name: str) -> Iterator[tuple[str, pl.Series]]:
             yield from _flatten(field, f"{name}.{field.name}")
     elif isinstance(series.dtype, pl.List | pl.Array):
         lists = series.cast(pl.List(series.dtype.inner))
-        longest = int(lists.list.len().fill_null(0).to_numpy().max(initial=0))
-        check_shape(len(series), longest)
-        for position in range(longest):
-            yield from _flatten(lists.list.get(position, null_on_oob=True), f"{name}[{position}]")
+        item, marked = pl.element(), name if LIST_MARK in name else name + LIST_MARK
+        if isinstance(series.dtype.inner, pl.Struct):
+            for part in series.dtype.inner.fields:
+                yield from _flatten(lists.list.eval(item.struct.field(part.name)), f"{marked}.{part.name}")
+        elif isinstance(series.dtype.inner, pl.List | pl.Array):
+            lists = series.cast(pl.List(pl.List(series.dtype.inner.inner)))
+            outer, inner = _longest(lists), _longest(lists.explode())
+            check_shape(len(series), min(outer, inner))
+            for i in range(min(outer, inner)):  # the shorter way runs across the channels
+                if outer < inner:
+                    yield from _flatten(lists.list.get(i, null_on_oob=True), f"{name}[{i}]")
+                else:
+                    yield from _flatten(lists.list.eval(item.list.get(i, null_on_oob=True)), f"{marked}[{i}]")
+        else:
+            yield marked, lists
     else:
         yield name, series.str.strip_chars() if series.dtype == pl.String else series
+
+
+def _longest(lists: pl.Series) -> int:
+    return int(lists.list.len().fill_null(0).to_numpy().max(initial=0))
 
 
 def _first_line(error: BaseException) -> str:

@@ -3,7 +3,7 @@ import pytest
 
 from ryabko import InputError
 from ryabko.io.table import TableFormat
-from ryabko.io.table.sentinels import likely_sentinels, sentinel_warnings
+from ryabko.io.table.sentinels import likely_sentinels, mark_warnings, sentinel_warnings
 
 NOISE = np.random.default_rng(2).normal(20, 4, 300).round(1)
 
@@ -64,8 +64,21 @@ def test_a_bad_cell_spares_the_other_columns(read):
 def test_a_common_marker_does_not_turn_readings_into_text(read, readings):
     text = log(1.5, *["MM"] * 100)
     with pytest.raises(InputError, match=r"'MM' is not a number \(100 such cells\)"):
+        readings(read(text, missing=("none",)))
+    assert (
         readings(read(text))
-    assert readings(read(text, missing=("MM",)))["v"][101:] == NOISE[:30].tolist()
+        == readings(read(text, missing=("MM",)))
+        == {"v": [1.5, *[None] * 100, *NOISE[:30]]}
+    )
+    (warning,) = mark_warnings(read(text).columns)
+    assert "'MM'" in warning and "100 cells" in warning
+    assert mark_warnings(read(text, missing=("MM",)).columns) == []
+
+
+def test_nines_are_missing_only_where_no_reading_comes_near(read, readings):
+    assert readings(read(log(-999, -9999)))["v"][:2] == [None, None]
+    assert readings(read(log(-999, -870)))["v"][:2] == [-999, -870]
+    assert readings(read(log(-999), missing=("none",)))["v"][0] == -999
 
 
 def test_thousands_or_decimals(read, readings):

@@ -203,7 +203,7 @@ def test_limits_on_size(read, monkeypatch):
         ("AirQualityUCI.csv", 3000, 13, 0, "AH", 0.7578, ["-200"]),
         ("toa5_DataTable2.txt", 2000, 47, 1, "Asp_temp_L", 18.1, ["7999"]),
         ("U23-001_HOBOware.csv", 1000, 4, 0, "Temp", 31.44, []),
-        ("co2_mm_mlo.txt", 719, 4, 0, "average", 315.71, ["-99.99", "-1"]),
+        ("co2_mm_mlo.txt", 719, 4, 0, "average", 315.71, []),
         ("occupancy_datatest.txt", 2665, 6, 0, "CO2", 749.2, []),
     ],
 )
@@ -221,6 +221,8 @@ def test_real_missing_counts(shared, readings):
     ]:
         table = read_table(shared / "data" / "sensors" / name, TableFormat(missing=(mark,)))
         assert readings(table)[column].count(None) == missing
+    declared_in_its_comments = read_table(shared / "data" / "sensors" / "co2_mm_mlo.txt")
+    assert declared_in_its_comments.column("average").marks == {"-99.99": 7}
 
 
 def test_numbers_stored_as_text_in_a_workbook_keep_their_spelling(read, readings):

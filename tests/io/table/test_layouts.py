@@ -174,8 +174,6 @@ def test_numbers_as_names(read, readings):
 
 def test_overrides_of_the_layout(read, readings):
     text = "a,b\n1.5,2\n\nx,y\n" + body("{a},{b}\nREM checked")
-    with pytest.raises(InputError):
-        readings(read(text))
     assert readings(read(text, skip_rows=3, comment="REM")) == {"x": TEMP, "y": FLOW}
     assert readings(read(text, skip_rows=6, comment="REM", header=False))["column 1"] == TEMP[1:]
     assert list(readings(read(body("{a}~{b}"), separator="~")).values()) == [TEMP, FLOW]

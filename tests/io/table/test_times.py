@@ -127,8 +127,9 @@ def test_a_bad_time_gives_its_line(read, warnings, bad):
     stamps = [f"{time:%F %T}" for time in TIMES]
     text = log([*stamps[:3], bad, *stamps[4:]])
     with pytest.raises(InputError, match=f"Line 5, column 'when': '{bad}' is not a valid time"):
-        read(text)
-    assert read(text, skip_bad=True).breaks.tolist() == [50]
+        read(text, time=("when",))
+    assert f"Line 5, column 'when': '{bad}' is not a valid time" in warnings(read(text))
+    assert read(text).breaks.tolist() == read(text, time=("when",), skip_bad=True).breaks.tolist() == [50]
     assert read(text, time=("none",)).breaks.size == 0
 
 

@@ -13,11 +13,11 @@ ORDERS = 16
 
 
 class BitCounts:
-    """`admitted[m, pair]` says whether a pair of order m is counted."""
+    """`admitted[m, pair]` says whether a pair of order m is counted in `counts[m, pair]`."""
 
     def __init__(self) -> None:
         self.admitted = np.zeros((ORDERS + 1, 2 << ORDERS), np.uint8)
-        self._counts = np.zeros((ORDERS + 1, 2 << ORDERS), np.uint32)
+        self.counts = np.zeros((ORDERS + 1, 2 << ORDERS), np.uint32)
 
     def learn(self, histories: np.ndarray, order: int, skipped: int) -> tuple[np.ndarray, np.ndarray]:
         """Before each step, how often its own bit followed its context, and how often the other did.
@@ -27,7 +27,7 @@ class BitCounts:
         own, other = np.empty((2, len(histories)), np.uint32)
         own[:skipped] = other[:skipped] = 0
         rest = slice(skipped, None)
-        _count(histories[rest], order, self.admitted[order], self._counts[order], own[rest], other[rest])
+        _count(histories[rest], order, self.admitted[order], self.counts[order], own[rest], other[rest])
         return own, other
 
 

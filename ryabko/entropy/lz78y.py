@@ -25,16 +25,23 @@ def predict(view: View, max_contexts: int = MAX_CONTEXTS) -> Scoreboard:
 
 
 def _predict_bits(view: View, board: Scoreboard, room: int) -> None:
-    table = BitCounts()
+    table, orders = BitCounts(), ORDERS
     for start, stop, right in board.chunks():
         histories, skipped = histories_of(view.symbols, start, stop), max(ORDERS - start, 0)
         if room:
             room = _admit(histories[skipped:], table.admitted, room)
         best = np.zeros(len(histories), np.uint32)
-        for order in range(1, ORDERS + 1):
+        for order in range(1, orders + 1):
             _keep_best(histories, *table.learn(histories, order, skipped), best)
         right[:, 0] = pack_flags(((best & 1) == 1) & (best > 1))
         board.add(right)
+        while orders > 1 and _is_outrun(table.counts, orders):
+            orders -= 1
+
+
+def _is_outrun(counts: np.ndarray, order: int) -> bool:
+    """Whether each pair of this order trails its own last two bits. It can then never catch up."""
+    return all(counts[order, ending : 2 << order : 4].max() < counts[1, ending] for ending in range(4))
 
 
 @kernel
@@ -83,13 +90,15 @@ def _learn(
 
     A node is in the table once it has a favourite.
     """
+    deepest = ORDERS
     for i in range(start, stop):
         symbol, best = symbols[i], 0
-        for order in range(ORDERS, -1, -1):
+        while contexts[deepest] == ABSENT:
+            deepest -= 1
+        for order in range(deepest, -1, -1):
             node = contexts[order]
             if node == ABSENT:
-                if order < ORDERS:
-                    contexts[order + 1] = ABSENT
+                contexts[order + 1] = ABSENT
                 continue
             favourite = favourites[node]
             best = max(best, favourite)
@@ -103,5 +112,6 @@ def _learn(
                     tree[node, symbol, 1] = used
                     used += 1
                 contexts[order + 1] = tree[node, symbol, 1]
+        deepest = min(deepest + 1, ORDERS)
         right[(i - start) >> 6, 0] |= np.uint64((best != 0) & (best & 255 == symbol)) << np.uint64(i & 63)
     return room, used

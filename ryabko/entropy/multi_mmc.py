@@ -6,7 +6,7 @@ import numpy as np
 
 from ryabko.entropy.bit_counts import ORDERS, BitCounts, histories_of
 from ryabko.entropy.prediction import Scoreboard
-from ryabko.entropy.views import View, pack_flags
+from ryabko.entropy.views import View, pack_flags, signed
 from ryabko.kernels.jit import kernel
 
 MAX_PAIRS = 100_000  # of a context and a next symbol, in each order's table
@@ -67,8 +67,8 @@ def _symbol_records(view: View, board: Scoreboard, max_pairs: int) -> Records:
     No table fills later than the one below it, so every context that matters has a slot in the table
     below, and that slot serves as its name.
     """
-    keys, counts = np.zeros((2, ORDERS, 2**SLOT_BITS), np.int32)
-    favourites = np.zeros((ORDERS, 2**SLOT_BITS), np.int64)
+    pairs = np.zeros((ORDERS, 2**SLOT_BITS, 2), np.int32)
+    favourites = np.zeros((ORDERS, 2**SLOT_BITS), np.uint32)
     room, carried = [max_pairs] * ORDERS, [ABSENT] * ORDERS
     for start, stop, right in board.chunks():
         symbols, silent = view.symbols[start:stop], np.zeros_like(right)
@@ -76,8 +76,10 @@ def _symbol_records(view: View, board: Scoreboard, max_pairs: int) -> Records:
         for m in range(ORDERS):
             contexts = np.concatenate([[carried[m]], names[:-1]], dtype=np.int32)
             carried[m] = names[-1]
-            table = keys[m], counts[m], favourites[m]
-            room[m] = _learn(symbols, contexts, names, m, *table, room[m], right, silent)
+            if contexts.max() > ABSENT:
+                room[m] = _learn(symbols, contexts, names, m, pairs[m], favourites[m], room[m], right, silent)
+            else:
+                names[:], silent[:, m] = ABSENT, ~np.uint64(0)
         yield right, silent
 
 
@@ -87,17 +89,17 @@ def _learn(
     contexts: np.ndarray,
     names: np.ndarray,
     expert: int,
-    keys: np.ndarray,
-    counts: np.ndarray,
+    pairs: np.ndarray,
     favourites: np.ndarray,
     room: int,
     right: np.ndarray,
     silent: np.ndarray,
 ) -> int:
-    """Pairs live in a hash table; `names` gets their slots. A favourite is its count · 256 + its symbol."""
+    """`pairs` is a hash table, and `names` gets its slots. A favourite is its count · 256 + its symbol."""
+    keys, counts = pairs[:, 0], pairs[:, 1]
     for i in range(len(symbols)):
         symbol, context, step = symbols[i], contexts[i], np.uint64(i & 63)
-        favourite = 0 if context == ABSENT else favourites[context]
+        favourite = 0 if context == ABSENT else signed(favourites[context])
         silent[i >> 6, expert] |= np.uint64(favourite == 0) << step
         names[i] = ABSENT
         if context == ABSENT:
@@ -113,6 +115,6 @@ def _learn(
             room -= 1
             keys[slot] = key
         counts[slot] += 1
-        favourites[context] = max(favourite, np.int64(counts[slot]) << 8 | symbol)
+        favourites[context] = max(favourite, signed(counts[slot]) << 8 | symbol)
         names[i] = slot
     return room

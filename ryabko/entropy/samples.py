@@ -8,7 +8,7 @@ import numpy as np
 from ryabko.core.errors import InputError, check_integer
 
 MAX_BITS = 32
-MAX_SAMPLES = 2**24
+MAX_SAMPLES = 2**24  # keeps memory near 2 GB, and lets the predictors hold a count in 24 bits
 ENOUGH_SAMPLES = 10**6  # what the standard asks for
 FEWEST_JUDGED = 1000  # on fewer, a test or a claim is "not applicable"
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ryabko.cli.common import AsJson, Html, Jobs, check_html, finish, note
+from ryabko.cli.reading import Alphabet, Columns, Member, Range
 from ryabko.core.errors import InputError
 
 QUIET_SECONDS = 5  # between lines of progress, where there is no terminal
@@ -55,6 +56,10 @@ def command(
     sample_bits: Annotated[int | None, _option("N", "Keep this many low bits of each word.")] = None,
     bit_order: Annotated[str, _option("msb|lsb", "Which bit of a byte or sample comes first.")] = "msb",
     byte_order: Annotated[str, _option("little|big", "Order of the bytes in a word.")] = "little",
+    range: Range = None,
+    alphabet: Alphabet = None,
+    column: Columns = None,
+    member: Member = None,
     jobs: Jobs = None,
     as_json: AsJson = False,
     html: Html = None,
@@ -97,7 +102,8 @@ def command(
     )
     # Without --word, the words are put together after reading, once their size is known.
     later = byte_order == "big" and word is None and not format.startswith("float")
-    layout = BitFormat(format, word, sample_bits, bit_order, "little" if later else byte_order)
+    order = "little" if later else byte_order
+    layout = BitFormat(format, word, sample_bits, bit_order, order, range, column, member, alphabet)
     request = Request(layout, bits, packed, later, max_samples)
     with open_executor(jobs) as (executor, count), _watch() as progress:
         reading = read_capture(file, request)

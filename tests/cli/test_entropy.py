@@ -1,4 +1,5 @@
 import base64
+import gzip
 import html
 import json
 import math
@@ -138,7 +139,20 @@ LOW = BYTES & 15
 NARROW = np.clip(READINGS // 5 + 90, 0, 255).astype(np.uint8)
 ALIGNED = 3 * READINGS + BYTES % 3 + 3000 << 4
 LATE = np.append(capture("uniform", 70_000, 4), np.uint8(9))
+DICE = BYTES % 6 + 1
+LIKE_DIGITS = (READINGS // 16 + 52).astype(np.uint8)
+BLIP = (np.arange(6000) == 800).astype(np.uint8)
 FORMS = {
+    "decimal readings": (lines(READINGS + 3000), [], READINGS + 3000),
+    "signed readings": (lines(READINGS), [], READINGS),
+    "a column": ("t,adc\n" + lines(f"{t / 10},{x}" for t, x in enumerate(DICE)), ["--column", "adc"], DICE),
+    "gzip": (gzip.compress((READINGS + 3000).astype("<u2").tobytes()), [], READINGS + 3000),
+    "dice as bytes": (DICE, [], DICE),
+    "coin faces": ("".join("HT"[bit] for bit in BYTES & 1), [], BYTES & 1),
+    "bits in 32-bit words": ((BYTES & 1).astype("<i4"), [], BYTES & 1),
+    "bytes that are nearly digits": (LIKE_DIGITS, [], LIKE_DIGITS),
+    "bytes that are digits, declared": (DICE + 48, ["--bits", 6], DICE + 48),
+    "one blip": (BLIP, [], BLIP),
     "hex": (BYTES.tobytes().hex(), [], BYTES),
     "base64": (base64.encodebytes(BYTES.tobytes()).decode(), [], BYTES),
     "decimal": (lines(BYTES), [], BYTES),
@@ -182,6 +196,12 @@ def test_a_capture_gives_one_result_however_it_is_saved(report, data, options, s
 @pytest.mark.parametrize("kind", ["uniform", "skewed", "sticky", "drifting", "noisy cycle", "cycle"])
 def test_bytes_are_not_mistaken_for_words(report, kind):
     assert report(capture(kind, 3000, 256), "--no-bound")["samples"] == 3000
+
+
+def test_tokens_give_one_sample_a_character(report):
+    alphabet = np.array(list("abcdefghijkmnpqrstuvwxyz"))
+    document = report(lines(map("".join, alphabet[BYTES % 24].reshape(-1, 12))), "--no-bound")
+    assert document["literal"] == assess(BYTES % 24).to_dict()["literal"]
 
 
 def test_standard_input(cli):

@@ -1,6 +1,7 @@
 """A capture file as samples. Plain bytes are one sample each, or parts of wider ones."""
 
 import io
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -12,9 +13,13 @@ from ryabko.battery.sources import is_regular_file
 from ryabko.core.errors import InputError, check_integer
 from ryabko.entropy.samples import ENOUGH_SAMPLES, MAX_BITS, MAX_SAMPLES, bits_needed
 from ryabko.io.bits import BitFormat, BitStream, open_data, read_samples
+from ryabko.io.bits.symbols import Draws, Symbols, Tokens
 from ryabko.io.source import open_source
 
 HEAD = 2**16  # bytes from which the layout is detected
+SMALL_BYTE = 64  # every container has a larger one in its header
+FEW_BYTES = 32  # that are not 0: too few to show that they lie in wider words
+WIDTH_ADVICE = re.compile("--word|--range|--sample-bits")  # notes on what fair bits would fill
 BYTE_FORMATS = ("raw", "hex", "base64")
 
 
@@ -56,7 +61,7 @@ def read_capture(file: str, request: Request) -> Reading:
         if request.max_samples is None and Path(file).is_char_device():
             request = replace(request, max_samples=ENOUGH_SAMPLES)
         layout = request.layout
-        if layout == BitFormat() and _is_one_sample_a_byte(source.peek(HEAD)):
+        if layout == BitFormat() and _is_one_sample_a_byte(source.peek(HEAD), request.bits):
             layout = BitFormat("raw")
         again = file if is_regular_file(file) else cast(BinaryIO, source)  # a pipe cannot be opened twice
         with open_data(again, layout) as stream:
@@ -66,14 +71,27 @@ def read_capture(file: str, request: Request) -> Reading:
     return _fitted(reading)
 
 
-def _is_one_sample_a_byte(head: bytes) -> bool:
-    """Readings in a narrow range may pass for bad text, or for narrower samples than later ones are."""
+def _is_one_sample_a_byte(head: bytes, bits: int | None) -> bool:
+    """Whether to overrule the detection, which is made for fair bits.
+
+    Readings in a narrow range can pass for text, and small ones for narrower samples than later ones are.
+    """
+    values = set(head)
+    top = max(values)
+    is_range = len(values) > max(2, 0.85 * (top - min(values) + 1)) and top < 128
+    if is_range and bits is not None and top.bit_length() <= bits <= 8 and min(values) > 0:
+        return True
+    if top < SMALL_BYTE and len(head) - head.count(0) < min(FEW_BYTES, len(head) / 8):
+        return True
     try:
         with open_data(io.BytesIO(head)) as stream:
-            return stream.format == "samples" and stream.sample_width <= 8
+            if top < SMALL_BYTE and "one sample a byte" in stream.description:
+                return True
+            if is_range:
+                read_samples(stream, HEAD)
     except InputError:
-        values = set(head)
-        return len(values) > max(2, 0.85 * (max(values) - min(values) + 1)) and max(values) < 160
+        return is_range
+    return False
 
 
 def _read(stream: BitStream, request: Request) -> Reading:
@@ -81,6 +99,7 @@ def _read(stream: BitStream, request: Request) -> Reading:
     unsized = not (layout.word or layout.sample_bits)
     is_bits = unsized and stream.format == "ascii"
     is_bytes = unsized and stream.format in BYTE_FORMATS and stream.sample_width == 8
+    is_bytes = is_bytes and (stream.symbols is None or stream.symbols.are_bits)
     if request.packed and not (is_bits or is_bytes):
         raise InputError(f"--packed is for plain bytes, and {stream.name} holds {stream.description}.")
     notes: list[str] = []
@@ -90,6 +109,9 @@ def _read(stream: BitStream, request: Request) -> Reading:
         how = f", cut into {bits}-bit samples" * (request.packed or bits > 1)
     if is_bytes:
         values, more, how = _from_bytes(stream, request, notes)
+    elif stream.symbols and not (stream.symbols.are_bits and (how or isinstance(stream.symbols, Tokens))):
+        values, more = _from_symbols(stream.symbols, request.limit)
+        how = ", one sample a character" * isinstance(stream.symbols, Tokens)
     else:
         samples = read_samples(stream, request.limit)
         values, more = samples.values, samples.more
@@ -103,7 +125,8 @@ def _read(stream: BitStream, request: Request) -> Reading:
     if more:
         notes.append(f"Only the first {request.limit:,} samples were assessed.")
     described = stream.summary() | {"description": stream.description + how}
-    return Reading(values, bits or layout.sample_bits, described, [*stream.notes, *notes])
+    relevant = [note for note in stream.notes if not WIDTH_ADVICE.search(note)]
+    return Reading(values, bits or layout.sample_bits, described, [*relevant, *notes])
 
 
 def _from_bytes(stream: BitStream, request: Request, notes: list[str]) -> tuple[np.ndarray, bool, str]:
@@ -126,6 +149,17 @@ def _from_bytes(stream: BitStream, request: Request, notes: list[str]) -> tuple[
     if len(data) < wanted and (spare := len(data) % words.size):
         notes.append(f"The last {spare} of the bytes fill no sample, and are left out.")
     return words.values(data[: wanted - words.size]), len(data) >= wanted, f", {words.description}"
+
+
+def _from_symbols(symbols: Symbols, limit: int) -> tuple[np.ndarray, bool]:
+    """Numbers as they were written, and faces or characters by their place in the alphabet."""
+    symbols.listen(None)
+    pieces, count = [], 0
+    for piece in (isinstance(symbols, Draws) and symbols.values) or symbols.batches:
+        pieces.append(piece.ravel())
+        if (count := count + piece.size) > limit:
+            break
+    return np.concatenate(pieces)[:limit], count > limit
 
 
 def _fitted(reading: Reading) -> Reading:

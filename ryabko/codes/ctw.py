@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from ryabko.codes.base import LOG2_E, BaseCode
 from ryabko.codes.markov import Krichevsky, countable
 from ryabko.core.errors import check_integer
 from ryabko.kernels.counting import dense_tables, densest_order
+from ryabko.kernels.special import gammaln
 
 
 class Ctw(BaseCode):

@@ -10,12 +10,12 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from ryabko.codes.base import LOG2_E, BaseCode, log2_sum, omega, omega_tail
 from ryabko.core.errors import check_integer
 from ryabko.core.sample import PackedBits, as_letters
 from ryabko.kernels.counting import Counts, Letters, counts_by_order, counts_of_order
+from ryabko.kernels.special import gammaln
 
 MAX_PREDICTED_LETTERS = 2**24
 

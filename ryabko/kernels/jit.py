@@ -2,22 +2,44 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Cache(FunctionCache):
+    """numba's cache of machine code, quicker to load, and compiled anew if it is damaged."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first load its whole compiler, and SciPy's BLAS: 0.3 s and 60 MB that cached code
+        # has no use for. It needs only the memory allocator.
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that cannot be replaced
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, without the GIL, and cache the machine code wherever a folder is writable."""
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # a read-only install with no writable cache folder
-        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # a read-only install with no writable cache folder
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 class _Announcer(event.Listener):

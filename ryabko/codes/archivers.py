@@ -3,6 +3,8 @@
 import bz2
 import lzma
 import math
+import os
+import re
 import shlex
 import subprocess
 import zlib
@@ -158,11 +160,25 @@ class Compressor(_Archiver):
         return bytes(output)
 
 
+def split_command(command: str, windows: bool = os.name == "nt") -> list[str]:
+    """As a shell would, but a backslash in a Windows path is no escape."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if windows or re.search(r"""(^|[\s"'=])([A-Za-z]:|\.{1,2})\\""", command):
+        words.escape = ""
+    try:
+        return list(words)
+    except ValueError as error:
+        raise InputError(
+            f"Cannot split the command {command!r}: {error}. Give it as a list of words."
+        ) from None
+
+
 class Program(_Archiver):
     """A lossless program that compresses stdin to stdout, as in `Program("xz -9 -c")`. No shell runs."""
 
     def __init__(self, command: str | Sequence[str], *, self_delimiting: bool = False) -> None:
-        self.command = shlex.split(command) if isinstance(command, str) else list(map(str, command))
+        self.command = split_command(command) if isinstance(command, str) else list(map(str, command))
         self.self_delimiting = self_delimiting
         if not self.command:
             raise InputError('Program takes a command, as in Program("xz -9 -c").')

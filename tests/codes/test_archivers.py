@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ryabko import InputError, codes
-from ryabko.codes.archivers import pack_letters
+from ryabko.codes.archivers import pack_letters, split_command
 
 TEXT = b"the quick brown fox " * 200
 
@@ -60,3 +60,21 @@ def test_a_missing_extra_names_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyppmd", None)
     with pytest.raises(InputError, match="pip install pyppmd"):
         codes.get("ppmd")
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        (r"C:\tools\xz.exe -9 -c", [r"C:\tools\xz.exe", "-9", "-c"]),
+        (r'"C:\Program Files\7-Zip\7z.exe" a -si', [r"C:\Program Files\7-Zip\7z.exe", "a", "-si"]),
+        (r".\bin\zstd.exe -c", [r".\bin\zstd.exe", "-c"]),
+        ("'my tool' --tag a#b", ["my tool", "--tag", "a#b"]),
+    ],
+)
+def test_a_command_keeps_its_windows_paths(command, words):
+    assert codes.Program(command).command == words
+
+
+def test_a_backslash_is_an_escape_except_on_windows():
+    assert split_command(r"my\ tool -c", windows=False) == ["my tool", "-c"]
+    assert split_command(r"\\server\bin\xz -c", windows=True) == [r"\\server\bin\xz", "-c"]

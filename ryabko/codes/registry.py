@@ -41,6 +41,15 @@ BUILT_IN = {
     "histogram": "stream.histogram:Histogram",
     "periodic": "stream.periodic:Periodic",
     "spectrum": "stream.spectrum:Spectrum",
+    "rank": "stream.rank:Rank",
+    "parities": "stream.parities:Parities",
+    "residues": "stream.characters:Residues",
+    "walsh": "stream.characters:Walsh",
+    "birthday": "stream.birthday:Birthday",
+    "gaps": "stream.gaps:Gaps",
+    "leaps": "stream.leaps:Leaps",
+    "blocks": "stream.blocks:Blocks",
+    "floats": "stream.floats:Floats",
 }
 
 Factory = Callable[..., Code]

@@ -74,3 +74,26 @@ def _reduce_rows(rows: np.ndarray, n: int, kept: int, rest: np.ndarray) -> np.nd
     for i in range(words + 3):
         rest[i] = buffers[current, i]
     return degrees
+
+
+def pack_planes(words: np.ndarray, width: int) -> np.ndarray:
+    """Row j holds bit j of every word, packed as by `pack_rows`."""
+    blocks = np.zeros((-(-len(words) // 64), 64), np.uint64)
+    blocks.ravel()[: len(words)] = words
+    _transpose_blocks(blocks)
+    return np.ascontiguousarray(blocks[:, :width].T)
+
+
+@kernel
+def _transpose_blocks(blocks: np.ndarray) -> None:
+    """Transpose each square of 64 by 64 bits, by swapping ever smaller corners."""
+    for block in blocks:
+        size, mask = 32, np.uint64(2**32 - 1)
+        while size:
+            for pair in range(32):
+                low = pair + (pair & -size)
+                moved = (block[low] >> np.uint64(size) ^ block[low + size]) & mask
+                block[low] ^= moved << np.uint64(size)
+                block[low + size] ^= moved
+            size >>= 1
+            mask ^= mask << np.uint64(size)

@@ -46,3 +46,24 @@ def lagged(near, far, combine, width):
 def markov_bits(count, stay, seed=0):
     """Bits that repeat the one before with probability `stay`."""
     return np.cumsum(np.random.default_rng(seed).random(count) >= stay, dtype=np.uint8) & 1
+
+
+def rotate(word, places, width):
+    return (word << places | word >> (width - places)) % 2**width
+
+
+def hashed_counter(rounds):
+    """A counter through multiplications and xorshifts: weak with two rounds."""
+    for word in range(2**40):
+        for multiplier in (0xD6E8FEB86659FD93, 0xA0761D6478BD642F, 0xE7037ED1A0B428DB)[:rounds]:
+            word = (word ^ word >> 32) * multiplier % 2**64
+        yield word ^ word >> 32
+
+
+def plant_parity(words, taps, holds=1.0, seed=0, times=None):
+    """Make the XOR of these (lag, bit) even, with chance `holds`, by setting the first, whose lag is 0."""
+    values, rng = words.tolist(), random.Random(seed)
+    for t in times or range(max(lag for lag, _ in taps), len(values)):
+        parity = sum(values[t - lag] >> bit & 1 for lag, bit in taps) & 1
+        values[t] ^= (parity ^ (rng.random() > holds)) << taps[0][1]
+    return np.array(values, words.dtype)

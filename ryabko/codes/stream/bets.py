@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import betaln, gammaln
 
 from ryabko.codes.base import LOG2_E, Saving, log2_mean, log2_sum
+from ryabko.kernels.jit import kernel, leading_zeros
 
 # Prior counts a cell: Krichevsky's half, then priors ever closer to the null, down to biases of 1e-6.
 PRIOR_COUNTS = 2.0 ** np.arange(-1, 40, 4)
 DRIFT_VARIANCES = 2.0 ** -np.arange(2, 47, 4)
+_LOG_FACTORS = 2.0 ** np.arange(-14, 5.1)
+RATE_FACTORS = 2.0 ** np.concatenate([-_LOG_FACTORS, _LOG_FACTORS])
 
 
 def mix(parts: Sequence[Saving], weights: Sequence[float] | None = None) -> Saving:
@@ -25,6 +27,11 @@ def best_or_nothing(candidates: Sequence[Saving]) -> Saving:
     return mix([Saving(0.0), max(candidates, default=Saving(-math.inf))])
 
 
+def named(bits: float, names: float, finding: str) -> Saving:
+    """The best of `names` equally likely candidates pays for saying which it is."""
+    return Saving(bits - math.log2(names), finding)
+
+
 def mean_over_priors(bits: np.ndarray) -> np.ndarray:
     return np.logaddexp2.reduce(bits, axis=-1) - math.log2(bits.shape[-1])
 
@@ -37,19 +44,14 @@ def dirichlet_bits(
     `cells` says how many cells share each count. Written with Stirling's series, as differences of
     log-gammas would be off by whole bits on terabytes.
     """
-    seen = np.asarray(counts, np.float64)[..., None, :]
-    share = np.asarray(null, np.float64)[..., None, :] if np.ndim(null) else np.float64(null)
-    repeats = np.ones(seen.shape[-1]) if cells is None else cells
-    size = repeats.sum()
-    prior = size * PRIOR_COUNTS[:, None]
-    n = (seen * repeats).sum(axis=-1, keepdims=True)
-    posterior, expected = prior * share + seen, (prior + n) * share
-    excess = seen - n * share
-    relative = excess / expected
-    log_ratio = np.where(relative > -0.5, np.log1p(np.maximum(relative, -0.5)), np.log(posterior / expected))
-    terms = (posterior - 0.5) * log_ratio - excess + _stirling_rest(posterior) - _stirling_rest(prior * share)
-    whole = _stirling_rest(prior) - _stirling_rest(prior + n) - (size - 1) / 2 * np.log1p(n / prior)
-    return ((terms * repeats).sum(axis=-1) + whole[..., 0]) * LOG2_E
+    shape = np.shape(counts)
+    seen = np.array(counts, np.float64).reshape(-1, shape[-1])
+    shares = np.empty(shape)
+    shares[...] = null
+    repeats = np.ones(shape[-1]) if cells is None else np.array(cells, np.float64)
+    bits = np.empty((len(seen), len(PRIOR_COUNTS)))
+    _dirichlet(seen, shares.reshape(seen.shape), repeats, PRIOR_COUNTS, bits)
+    return bits.reshape(*shape[:-1], -1)
 
 
 def coin_bits(ones: np.ndarray, trials: np.ndarray | int, null: np.ndarray | float = 0.5) -> np.ndarray:
@@ -60,7 +62,7 @@ def coin_bits(ones: np.ndarray, trials: np.ndarray | int, null: np.ndarray | flo
 
 
 def fair_coin_bits(ones: int, trials: int) -> float:
-    return log2_mean(coin_bits(np.asarray(ones), trials))
+    return log2_mean(dirichlet_bits(np.array([ones, trials - ones]), 0.5))
 
 
 def drift_bits(totals: np.ndarray, variances: np.ndarray) -> np.ndarray:
@@ -73,27 +75,78 @@ def drift_bits(totals: np.ndarray, variances: np.ndarray) -> np.ndarray:
     return mean_over_priors(nats * LOG2_E)
 
 
+def circle_bits(power: float, variance: float) -> float:
+    """`drift_bits` for a complex sum S with |S|² = `power`, whose direction is not known either.
+
+    `variance` adds up, over the terms Z, a σ² with E exp(λ·Z) ≤ exp(σ²|λ|²/2) for every vector λ.
+    """
+    spread = variance * DRIFT_VARIANCES
+    return log2_mean((power * DRIFT_VARIANCES / (2 + 2 * spread) - np.log1p(spread)) * LOG2_E)
+
+
 def near_zero_bits(residuals: np.ndarray, precision: int) -> float:
     """Bets that left-aligned residuals, whose top `precision` bits are fair under the null, are small."""
     depth = min(precision, 32)
     if depth < 2:
         return 0.0
-    signed = residuals.view(np.int64) >> (64 - depth)
-    sizes = np.frexp(signed ^ (signed >> 63))[1]  # bit lengths, from 0 to depth − 1
-    hits = np.cumsum(np.bincount(sizes, minlength=depth))[:-1]
-    chance = 2.0 ** np.arange(1 - depth, 0)
-    misses = len(residuals) - hits
-    nats = (
-        betaln(hits + 0.5, misses + 0.5)
-        - math.log(math.pi)
-        - hits * np.log(chance)
-        - misses * np.log1p(-chance)
-    )
-    return log2_mean(nats * LOG2_E)
+    return _near_zero(np.require(residuals, np.uint64, ["C", "A", "W"]), depth)
 
 
-def _stirling_rest(x: np.ndarray) -> np.ndarray:
+def rate_bits(
+    hits: np.ndarray | float, expected: np.ndarray | float, factors: np.ndarray = RATE_FACTORS
+) -> np.ndarray:
+    """Rare events, whose chances, each known just before it could happen, add up to `expected`.
+
+    θ^hits·exp((1 − θ)·expected) is a supermartingale for every θ; this is its mean over the `factors`.
+    """
+    hits, expected = np.asarray(hits)[..., None], np.asarray(expected)[..., None]
+    return mean_over_priors(hits * np.log2(factors) - (factors - 1) * expected * LOG2_E)
+
+
+@kernel
+def _near_zero(residuals: np.ndarray, depth: int) -> float:
+    """The mean, over all thresholds, of Krichevsky's code for whether a residual is below it."""
+    sizes = np.zeros(65, np.int64)
+    for residual in residuals:
+        signed = np.int64(residual) >> (64 - depth)
+        sizes[64 - np.int64(leading_zeros(np.uint64(signed ^ (signed >> 63))))] += 1
+    hits, n, total = 0, len(residuals), -math.inf
+    for size in range(depth - 1):
+        hits += sizes[size]
+        chance = 2.0 ** (size + 1 - depth)
+        nats = math.lgamma(hits + 0.5) + math.lgamma(n - hits + 0.5) - math.lgamma(n + 1.0)
+        nats -= math.log(math.pi) + hits * math.log(chance) + (n - hits) * math.log1p(-chance)
+        total = max(total, nats) + math.log1p(math.exp(-abs(total - nats)))
+    return (total - math.log(depth - 1)) * LOG2_E
+
+
+@kernel
+def _dirichlet(
+    seen: np.ndarray, shares: np.ndarray, repeats: np.ndarray, priors: np.ndarray, bits: np.ndarray
+) -> None:
+    for row in range(len(seen)):
+        size = n = 0.0
+        for cell in range(len(repeats)):
+            size += repeats[cell]
+            n += repeats[cell] * seen[row, cell]
+        for column in range(len(priors)):
+            prior = size * priors[column]
+            nats = stirling_rest(prior) - stirling_rest(prior + n) - (size - 1) / 2 * math.log1p(n / prior)
+            for cell in range(len(repeats)):
+                share = shares[row, cell]
+                posterior, expected = prior * share + seen[row, cell], (prior + n) * share
+                excess = seen[row, cell] - n * share
+                is_close = excess > -expected / 2
+                log_ratio = math.log1p(excess / expected) if is_close else math.log(posterior / expected)
+                rests = stirling_rest(posterior) - stirling_rest(prior * share)
+                nats += repeats[cell] * ((posterior - 0.5) * log_ratio - excess + rests)
+            bits[row, column] = nats * LOG2_E
+
+
+@kernel
+def stirling_rest(x: float) -> float:
     """log Γ(x) − [(x − ½) log x − x + ½ log 2π]."""
-    small, inverse = np.minimum(x, 32), 1 / np.maximum(x, 32)
-    direct = gammaln(small) - (small - 0.5) * np.log(small) + small - math.log(2 * math.pi) / 2
-    return np.where(x < 32, direct, inverse * (1 / 12 - inverse**2 * (1 / 360 - inverse**2 / 1260)))
+    if x < 32:
+        return math.lgamma(x) - (x - 0.5) * math.log(x) + x - math.log(2 * math.pi) / 2
+    inverse = 1 / x
+    return inverse * (1 / 12 - inverse * inverse * (1 / 360 - inverse * inverse / 1260))

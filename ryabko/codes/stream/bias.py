@@ -9,7 +9,9 @@ from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
 from ryabko.codes.stream.words import CountingCode, frozen, word_name
 from ryabko.kernels.jit import kernel
 
+ANY_BIT = "a bit"
 LANES = 64
+BLOCK = 2**14  # words, so that the carries stay in the first cache
 
 
 class Bias(CountingCode):
@@ -37,7 +39,7 @@ def position_saving(ones: np.ndarray, n: int, describe: Callable[[str, float], s
     for start, period in zip(np.cumsum([0, *periods]), periods, strict=False):
         cells = slice(start, start + period)
         worst = int(alone[cells].argmax())
-        which = f"bit {worst} of each {word_name(period)}" if period > 1 else "a bit"
+        which = f"bit {worst} of each {word_name(period)}" if period > 1 else ANY_BIT
         finding = describe(which, folded[start + worst] / max(trials[start], 1))
         parts.append(
             Saving(log2_mean([log2_mean(alone[cells]), log2_mean(bits[cells].sum(axis=0))]), finding)
@@ -45,13 +47,33 @@ def position_saving(ones: np.ndarray, n: int, describe: Callable[[str, float], s
     return mix(parts, [max(len(parts) - 1, 1)] + [1] * (len(parts) - 1))
 
 
-@kernel
 def ones_by_position(words: np.ndarray) -> np.ndarray:
+    counts = np.zeros(64, np.int64)
+    count_ones(words, np.empty(BLOCK // 4, np.uint64), counts)
+    return counts
+
+
+@kernel
+def count_ones(words: np.ndarray, scratch: np.ndarray, counts: np.ndarray) -> None:
     """Carry-save adders reduce eight words to one that counts eight times, so few bits are counted singly."""
-    rounds = len(words) // (8 * LANES)
-    ones, twos, fours = np.zeros(LANES, np.uint64), np.zeros(LANES, np.uint64), np.zeros(LANES, np.uint64)
-    eights = np.empty(rounds * LANES, np.uint64)
-    for done in range(rounds):
+    sums = np.zeros((6, LANES), np.uint64)  # row k counts 2^k times
+    whole = len(words) // (64 * LANES) * 64 * LANES
+    for start in range(0, whole, BLOCK):
+        size = min(BLOCK, whole - start)
+        eights, sixty_fours = scratch[: size // 8], scratch[BLOCK // 8 :][: size // 64]
+        _reduce_eightfold(words[start:], sums[0], sums[1], sums[2], eights)
+        _reduce_eightfold(eights, sums[3], sums[4], sums[5], sixty_fours)
+        _count_singly(sixty_fours, 64, counts)
+    for k in range(6):
+        _count_singly(sums[k], 1 << k, counts)
+    _count_singly(words[whole:], 1, counts)
+
+
+@kernel
+def _reduce_eightfold(
+    words: np.ndarray, ones: np.ndarray, twos: np.ndarray, fours: np.ndarray, eights: np.ndarray
+) -> None:
+    for done in range(len(eights) // LANES):
         block, carried = words[done * 8 * LANES :], eights[done * LANES :]
         for i in range(LANES):
             one, two_a = _add(ones[i], block[i], block[i + LANES])
@@ -61,16 +83,6 @@ def ones_by_position(words: np.ndarray) -> np.ndarray:
             ones[i], two_b = _add(one, block[i + 6 * LANES], block[i + 7 * LANES])
             twos[i], four_b = _add(two, two_a, two_b)
             fours[i], carried[i] = _add(fours[i], four_a, four_b)
-    counts = np.zeros(64, np.int64)
-    for weight, part in (
-        (1, words[rounds * 8 * LANES :].copy()),
-        (1, ones),
-        (2, twos),
-        (4, fours),
-        (8, eights),
-    ):
-        _count_singly(part, weight, counts)
-    return counts
 
 
 @kernel

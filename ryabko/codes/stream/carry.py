@@ -49,7 +49,8 @@ class Carry(WordCode):
 def _bet(x: np.ndarray, pairs: np.ndarray, width: int, lag: int, multiplier: int) -> Saving:
     residuals = x[lag:] - np.uint64(multiplier % 2**64) * pairs[:-lag]
     name_bits = math.log2(lag * (lag + 1)) + width + 1
-    finding = f"the {word_name(width)}s follow x[t] ≈ {multiplier}·x[t-{lag}] + carry"
+    kind = "a linear congruential or multiply-with-carry" if lag == 1 else "a multiply-with-carry"
+    finding = f"{kind} generator: the {word_name(width)}s follow x[t] ≈ {multiplier}·x[t-{lag}] + carry"
     return Saving(near_zero_bits(residuals, width) - name_bits, finding)
 
 

@@ -20,10 +20,13 @@ class Collision(WordCode):
         ordered = np.sort(words[: 2 ** (width - 1) + 1])
         n = len(ordered)
         collisions = int(np.count_nonzero(ordered[1:] == ordered[:-1]))
-        most, least = (count * (count - 1) / 2 ** (width + 1) for count in (n, n - collisions))
-        bits = collisions * np.log2(ODDS) - (ODDS - 1) * np.where(ODDS > 1, most, least) * LOG2_E
         finding = (
-            f"{collisions:,} of the first {n:,} {word_name(width)}s repeat an earlier one, "
-            f"where about {most:,.3g} should"
+            f"{collisions:,} of {n:,} {word_name(width)}s repeat an earlier one, "
+            f"where about {n * (n - 1) / 2 ** (width + 1):,.3g} should"
         )
-        return Saving(log2_mean(bits), finding)
+        return Saving(collision_bits(collisions, n, width), finding)
+
+
+def collision_bits(collisions: int, n: int, width: int) -> float:
+    most, least = (count * (count - 1) / 2 ** (width + 1) for count in (n, n - collisions))
+    return log2_mean(collisions * np.log2(ODDS) - (ODDS - 1) * np.where(ODDS > 1, most, least) * LOG2_E)

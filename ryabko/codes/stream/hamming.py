@@ -15,6 +15,8 @@ CONTEXTS = 4**LAGS
 # Functions of the quartile of an earlier weight: none, how high it was, how far out it was.
 FEATURES = np.array([[1, 1, 1, 1], [-1.5, -0.5, 0.5, 1.5], [1, -1, -1, 1]])
 FEATURE_WEIGHTS = np.array([0.6, 0.3, 0.1])
+PATTERN_BITS = np.log2(reduce(np.multiply.outer, [FEATURE_WEIGHTS] * LAGS)).ravel()
+BLOCK = 2048
 PIECE = 2**24  # words that the packed counters can hold
 
 
@@ -25,7 +27,7 @@ class Hamming(CountingCode):
         """Visits to each context; the sum of the weights that follow it; the histogram of weights."""
         counts = np.zeros(2 * CONTEXTS + width + 1, np.int64)
         for start in range(0, len(words), PIECE):
-            _count_weights(frozen(words[start : start + PIECE], np.uint64), _quartiles(width), counts)
+            _count_weights(frozen(words[start : start + PIECE]), _quartiles(width), counts)
         return counts
 
     def saving_from(self, counts: np.ndarray, width: int) -> Saving:
@@ -37,7 +39,7 @@ class Hamming(CountingCode):
         bits = drift_bits(
             _transform(2 * ones - width * visits, FEATURES), width * _transform(visits, FEATURES**2)
         )
-        bits += np.log2(reduce(np.kron, [FEATURE_WEIGHTS] * LAGS))
+        bits += PATTERN_BITS
         used = np.unravel_index(bits.argmax(), (3,) * LAGS)[::-1]
         lags = ", ".join(str(lag + 1) for lag in range(LAGS) if used[lag])
         finding = f"{subject} depends on that number at lag {lags}" if lags else f"{subject} is biased"
@@ -62,12 +64,17 @@ def _transform(table: np.ndarray, features: np.ndarray) -> np.ndarray:
 def _count_weights(words: np.ndarray, quartiles: np.ndarray, counts: np.ndarray) -> None:
     packed = np.zeros(CONTEXTS, np.uint64)  # visits in the high half, ones in the low
     histogram = counts[2 * CONTEXTS :]
+    weights = np.empty(BLOCK, np.uint8)
     context = np.uint64(0)
-    for i in range(len(words)):
-        weight = popcount(words[i])
-        histogram[weight] += 1
-        packed[context] += weight + np.uint64(2**32)
-        context = (context << np.uint64(2) | quartiles[weight]) & np.uint64(CONTEXTS - 1)
+    for start in range(0, len(words), BLOCK):
+        block = words[start : start + BLOCK]
+        for i in range(len(block)):
+            weights[i] = popcount(np.uint64(block[i]))
+        for i in range(len(block)):
+            weight = np.uint64(weights[i])
+            histogram[weight] += 1
+            packed[context & np.uint64(CONTEXTS - 1)] += weight + np.uint64(2**32)
+            context = context * np.uint64(4) + quartiles[weight]
     for i in range(CONTEXTS):
         counts[i] += np.int64(packed[i] >> np.uint64(32))
         counts[CONTEXTS + i] += np.int64(packed[i] & np.uint64(2**32 - 1))

@@ -15,6 +15,7 @@ PRECISION = 16  # top bits that the search sees
 RELATIONS = 2  # kept from each search
 MAX_WORDS = 4096
 AMPLE_BITS = 256
+SMOOTH = 0.1  # of a turn; on fair words the steps change by a quarter on average
 
 
 class Lattice(WordCode):
@@ -53,13 +54,20 @@ def _search_and_bet(steps: np.ndarray, width: int, precision: int, terms: int) -
         windows = sliding_window_view(steps[learnt - len(relation) + 1 :], len(relation))
         last = int(relation[-1])
         bits = near_zero_bits(windows @ relation.astype(np.uint64), width - (last & -last).bit_length() + 1)
-        span = len(np.trim_zeros(relation)) + 1
-        finding = (
-            f"each {word_name(width)} is predicted by a small integer relation among {span} in a row, "
-            "as in a congruential or multiply-with-carry generator"
-        )
-        parts.append(Saving(bits, finding))
+        parts.append(Saving(bits, _describe(np.trim_zeros(relation), steps, word_name(width))))
     return mix(parts)
+
+
+def _describe(relation: np.ndarray, steps: np.ndarray, name: str) -> str:
+    # Where the steps hardly change, any small relation fits.
+    if np.abs(np.diff(steps).view(np.int64) / 2**64).mean() < SMOOTH:
+        return f"the {name}s move in small or steady steps, like a counter or a slow signal"
+    if len(relation) == 1:
+        return f"the steps from one {name} to the next keep close to the multiples of one number"
+    return (
+        f"a linear congruential generator, or a relative such as multiply-with-carry: each {name} is "
+        f"predicted by a small integer relation among {len(relation) + 1} in a row"
+    )
 
 
 @lru_cache(maxsize=256)  # every look at a stream starts with the same words

@@ -4,13 +4,13 @@ import numpy as np
 
 from ryabko.codes.base import Saving
 from ryabko.codes.stream.bets import coin_bits, mean_over_priors, mix
-from ryabko.codes.stream.bias import ones_by_position, position_saving
-from ryabko.codes.stream.words import CountingCode, frozen
+from ryabko.codes.stream.bias import ANY_BIT, count_ones, position_saving
+from ryabko.codes.stream.words import CountingCode, frozen, percent
 from ryabko.core.errors import check_integer
 from ryabko.kernels.jit import kernel, popcount, swap_bytes
 
 FURTHER_LAGS = (2, 3, 4, 5, 6, 7, 8, 16, 32, 64)
-BLOCK = 2**15  # words, so that the changes stay in the cache
+BLOCK = 2**15  # words; all the counts are taken from one block while it is in the cache
 
 
 class Neighbours(CountingCode):
@@ -27,10 +27,10 @@ class Neighbours(CountingCode):
 
     def count(self, words: np.ndarray, width: int) -> np.ndarray:
         """Changes by position, lowest bit first; their total, highest first; totals at further lags; n."""
-        wide = frozen(words, np.uint64)
-        further = [_changes_at_lag(wide, width, lag) for lag in self._lags(width)]
-        by_position = _changes_by_position(wide, width)
-        return np.append(by_position, [_changes_highest_first(wide, width), *further, max(len(words) - 1, 0)])
+        lags = np.array(self._lags(width), np.int64)
+        counts = np.zeros(64 + 1 + len(lags), np.int64)
+        _count_changes(frozen(words, np.uint64), width, lags, counts)
+        return np.concatenate([counts[:width], counts[64:], [max(len(words) - 1, 0)]])
 
     def saving_from(self, counts: np.ndarray, width: int) -> Saving:
         n, totals = int(counts[-1]), counts[width:-1]
@@ -38,28 +38,33 @@ class Neighbours(CountingCode):
             counts[:width],
             n,
             lambda which, share: (
-                f"{which} equals the bit before it (lowest bit first) with frequency {1 - share:.6g}"
+                f"{percent(1 - share)} of bits repeat the previous one (lowest bit first)"
+                if which == ANY_BIT
+                else f"{which} repeats the bit before it (lowest bit first) in {percent(1 - share)} of cases"
             ),
         )
         others = [
-            "the bit before it (highest bit first)",
+            "the previous one",
             *(f"the bit {lag} places back" for lag in self._lags(width)),
         ]
         bits = mean_over_priors(coin_bits(totals, n * width))
         parts = [
-            Saving(saved, f"a bit equals {other} with frequency {1 - total / max(n * width, 1):.6g}")
+            Saving(saved, f"{percent(1 - total / max(n * width, 1))} of bits repeat {other}")
             for saved, other, total in zip(bits, others, totals, strict=True)
         ]
         return mix([lowest_first, *parts], [20, 10] + [1] * (len(parts) - 1))
 
 
-def _changes_by_position(words: np.ndarray, width: int) -> np.ndarray:
-    counts, changes = np.zeros(64, np.int64), np.empty(BLOCK, np.uint64)
+@kernel
+def _count_changes(words: np.ndarray, width: int, lags: np.ndarray, counts: np.ndarray) -> None:
+    changes, scratch = np.empty(BLOCK, np.uint64), np.empty(BLOCK, np.uint64)
     for start in range(0, len(words) - 1, BLOCK):
-        later = words[start + 1 : start + 1 + BLOCK]
-        _mark_changes(words[start:], later, width, changes)
-        counts += ones_by_position(frozen(changes[: len(later)]))
-    return counts[:width]
+        block = words[start : start + BLOCK + 1]
+        _mark_changes(block, block[1:], width, changes)
+        count_ones(changes[: len(block) - 1], scratch, counts)
+        counts[64] += _changes_highest_first(block, width)
+        for i in range(len(lags)):
+            counts[65 + i] += _changes_at_lag(block, width, lags[i])
 
 
 @kernel

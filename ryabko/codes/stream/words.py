@@ -78,3 +78,9 @@ def word_name(width: int) -> str:
 
 def plane_name(position: int, width: int) -> str:
     return "the bit stream" if width == 1 else f"bit {position} of each {word_name(width)}"
+
+
+def percent(share: float) -> str:
+    """With enough digits to tell it from a half and from certainty."""
+    gap = min(abs(share - 0.5), 1 - share, share) or 1
+    return f"{share:.{min(max(-math.floor(math.log10(gap)) - 1, 0), 6)}%}"

@@ -4,7 +4,17 @@ import operator
 
 import numpy as np
 import pytest
-from recurrences import lagged, markov_bits, recursive, sound, take, with_carry
+from recurrences import (
+    hashed_counter,
+    lagged,
+    markov_bits,
+    plant_parity,
+    recursive,
+    rotate,
+    sound,
+    take,
+    with_carry,
+)
 
 from ryabko import codes
 
@@ -33,7 +43,14 @@ def test_linear_finds_one_weak_bit_among_sound_ones():
     ],
 )
 def test_lattice_finds_congruential_generators_of_any_modulus(values, width):
-    assert "integer relation" in found("lattice", take(values, width, 512))
+    finding = found("lattice", take(values, width, 512))
+    assert finding.startswith("a linear congruential generator")
+    assert "integer relation" in finding
+
+
+def test_lattice_does_not_call_a_slow_signal_congruential():
+    walk = np.cumsum(np.random.default_rng(0).integers(-20, 21, 512)).astype(np.uint16)
+    assert "small or steady steps" in found("lattice", walk)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +87,7 @@ def test_repeats_finds_short_periods(period):
 def test_collision_finds_too_many_repeats_and_too_few():
     assert "repeat an earlier one" in found("collision", sound(5000, 32)[sound(1000, 16) % 5000])
     distinct = np.random.default_rng(0).permutation(2**16).astype(np.uint16)
-    assert found("collision", distinct[:4000]).startswith("0 of the first 4,000")
+    assert found("collision", distinct[:4000]).startswith("0 of 4,000")
 
 
 def test_bias_finds_a_tiny_common_bias_and_one_position():
@@ -80,10 +97,12 @@ def test_bias_finds_a_tiny_common_bias_and_one_position():
     assert found("bias", words.view(np.uint64)).startswith("bit 13 of each 32-bit word")
 
 
-@pytest.mark.parametrize(("order", "words"), [("big", "highest bit first"), ("little", "lowest bit first")])
+@pytest.mark.parametrize(
+    ("order", "words"), [("big", "% of bits repeat the previous one"), ("little", "(lowest bit first)")]
+)
 def test_neighbours_finds_correlation_in_either_bit_order(order, words):
     data = np.packbits(markov_bits(2**21, 0.505), bitorder=order)
-    assert words in found("neighbours", data.view(np.uint64))
+    assert found("neighbours", data.view(np.uint64)).endswith(words)
 
 
 def test_hamming_finds_dependent_weights():
@@ -118,3 +137,102 @@ def test_book_stack_finds_letters_that_come_back_soon():
     words = sound(20_000, 16)
     words[100::100] = words[63:-100:100]
     assert 16 * len(words) - codes.get("bookstack").length(words, 2**16) > 30
+
+
+@pytest.mark.parametrize("width", [8, 16, 32, 64])
+def test_rank_spells_out_a_relation_across_words_and_positions(width):
+    words = plant_parity(sound(41 * width + 200, width), [(0, 5), (3, 0), (40, 7)])
+    assert found("rank", words).endswith(
+        "words in a row: bit 5 of x[t] xor bit 0 of x[t-3] xor bit 7 of x[t-40] is always 0".replace(
+            "words", "bytes" if width == 8 else "words"
+        )
+    )
+
+
+def test_rank_finds_a_dense_relation_with_few_rows_to_spare():
+    rng = np.random.default_rng(0)
+    taps = [(0, 0), *((lag, bit) for lag in range(1, 32) for bit in range(32) if rng.random() < 0.5)]
+    finding = found("rank", plant_parity(sound(32 * 32 + 128, 32), taps))
+    assert f"32 32-bit words in a row: the XOR of {len(taps)} bits" in finding
+
+
+def test_rank_in_stretches_finds_a_relation_that_often_fails():
+    taps = [(0, 9), *((lag, bit) for lag in (1, 2, 3, 4, 5) for bit in (0, 4, 11))]
+    words = plant_parity(sound(2**16, 16), taps, holds=0.96)
+    assert codes.get("rank").saving(words[:8192], 16).bits < 1
+    assert "is 0 in 96" in found("rank", words, rows=128)
+
+
+@pytest.mark.parametrize("options", [{"stride": 16}, {"burst": 64, "rows": 256}])
+def test_rank_finds_a_relation_that_holds_at_one_phase(options):
+    words = plant_parity(sound(8192), [(0, 1), (2, 6), (5, 3)], times=range(6, 8192, 16))
+    assert found("rank", words, **options).endswith("bit 3 of x[t-5] is always 0 when t mod 16 is 6")
+
+
+@pytest.mark.parametrize(
+    "taps",
+    [
+        [(0, 3), (7, 15)],
+        [(0, 0), (0, 9), (4, 2)],
+        [(0, 8), (1, 1), (2, 15), (5, 0)],
+        [(0, 0), (1, 4), (1, 5), (3, 14), (3, 15)],
+    ],
+)
+def test_parities_names_the_bits_of_a_faint_relation(taps):
+    words = plant_parity(sound(2**15, 16), taps, holds=0.6)
+    finding = found("parities", words, weight=len(taps), window=16 * taps[-1][0] + 16, anchors=16)
+    assert " xor ".join(f"bit {bit} of x[t{-lag or ''}]" for lag, bit in taps) in finding
+
+
+@pytest.mark.parametrize(
+    ("modulus", "relation"), [(3, "x[t] - x[t-1] + x[t-3]"), (5, "x[t-3]"), (17, "x[t-3]")]
+)
+def test_residues_see_through_rotations(modulus, relation):
+    values = lagged(1, 3, lambda near, far: rotate(near, 14, 32) + rotate(far, 5, 32), 32)
+    finding = found("residues", take(values, 32, 2000), modulus=modulus, span=4)
+    assert finding.startswith(f"4 32-bit words in a row are nearly linear modulo {modulus}")
+    assert f"{relation} is biased" in finding
+
+
+def test_walsh_finds_a_faint_parity_of_many_bits():
+    taps = [(0, 1), (1, 0), (1, 1), (3, 0), (4, 1), (6, 0), (7, 1)]
+    saving = codes.get("walsh").saving(plant_parity(sound(2**16) & 3, taps, holds=0.53), 2)
+    assert saving.bits > 30
+    assert "bit 1 of x[t] xor bit 0 of x[t-1] xor bit 1 of x[t-1] xor bit 0 of x[t-3]" in saving.finding
+
+
+def test_birthday_finds_a_lattice_in_two_dimensions():
+    assert "lie on a lattice" in found("birthday", take(recursive([48271], 2**31 - 1, 0), 32, 2**15) << 1)
+
+
+def test_gaps_names_the_distance():
+    words = sound(2**17)
+    words[300::150] = words[263:-37:150]
+    assert "recurs after 37 steps" in found("gaps", words)
+
+
+def test_leaps_finds_a_counter_behind_a_hash():
+    assert "apart are related" in found("leaps", take(hashed_counter(1), 64, 2**13))
+
+
+def test_leaps_finds_a_wide_congruential_state_behind_one_byte():
+    words = take(recursive([0x2360ED051FC65DA44385DF649FCCF645], 2**96, 88, increment=1), 8, 2**17)
+    assert "difference of order" in found("leaps", words)
+
+
+def test_blocks_adds_up_echoes_that_are_too_faint_alone():
+    rng, words = np.random.default_rng(0), sound(2**18, 64)
+    copied = rng.choice(np.arange(1000, 2**18), 2**16, replace=False)
+    words[copied] = words[copied - rng.integers(64, 128, len(copied))]
+    assert "in each block of" in found("blocks", words)
+
+
+def test_floats_finds_a_flaw_that_only_words_near_zero_have():
+    words = sound(2**20, 32)
+    words[words >> 22 == 1] &= ~np.uint32(2**13)
+    assert "follow 9 zeros and a one in the highest bits" in found("floats", words)
+
+
+def test_histogram_finds_draws_without_replacement():
+    urn = np.random.default_rng(0).permutation(np.tile(np.arange(2**16, dtype=np.uint16), 64))
+    assert "too evenly" in found("histogram", urn[: 2**19])

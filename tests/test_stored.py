@@ -43,3 +43,11 @@ def test_a_version_1_suite_file_keeps_its_meaning():
     for probe in own:
         assert (probe.budget, probe.once) == (4 * 4096, True)
         assert probe.weight == pytest.approx(archiver.weight)
+
+
+def test_a_version_2_suite_file_keeps_its_meaning():
+    search, count = load_suite(STORED / "v2/suite.toml").probes(32)
+    assert (search.view.name, count.view.name) == ("words32/gray", "words32/majority/packed")
+    rungs = [(rung.due // 1024, rung.size // 1024) for rung in search.ladder.rungs()]
+    assert rungs == [(4, 4), (16, 16), (4096, 64), (131_072, 256)]
+    assert count.follows_stream

@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from ryabko.battery.findings import plainest
+from ryabko.battery.ladder import FIRST_LOOK
 from ryabko.battery.suites import Probe
-from ryabko.battery.trackers import FIRST_LOOK, PrefixTracker, Tracker, make_tracker
+from ryabko.battery.trackers import PrefixTracker, Tracker, make_tracker
 from ryabko.battery.views import PLAUSIBLE_WIDTHS, View
 from ryabko.codes.base import Saving, log2_sum
 from ryabko.codes.stream.words import word_name
 from ryabko.core.sample import PackedBits
-from ryabko.kernels.errands import helped_by
+from ryabko.kernels.errands import helped_by, shared_map
 from ryabko.kernels.executors import InlineExecutor
 
 PIECE = 2**21  # bytes; pieces start at fixed places, so results do not depend on threads or on reads
@@ -43,12 +45,12 @@ class Look:
 
     @property
     def finding(self) -> str:
-        best = int(np.argmax(self.weighted))
+        best = plainest(self.probes, self.weighted)
         return self.probes[best].view.explain(self.savings[best].finding)
 
     @property
     def finder(self) -> str:
-        return self.probes[int(np.argmax(self.weighted))].name
+        return self.probes[plainest(self.probes, self.weighted)].name
 
     def rows(self) -> list[dict[str, Any]]:
         """The evidence of each code that has seen data, strongest first."""
@@ -87,28 +89,29 @@ class Examination:
         on_look: Callable[[Look], None] | None = None,
     ) -> None:
         self.probes, self._word = probes, word
-        self.trackers = [make_tracker(probe, origin, size) for probe in probes]
+        self.trackers = [make_tracker(probe, origin) for probe in probes]
         self.looks: list[Look] = []
         self.bits = 0
         self._executor, self._ahead, self._on_look = executor or InlineExecutor(), 4 * workers, on_look
         self._helpers = executor
         self._rereaders = [tracker for tracker in self.trackers if isinstance(tracker, PrefixTracker)]
         self._followers = [tracker for tracker in self.trackers if not isinstance(tracker, PrefixTracker)]
-        kept = max([FIRST_LOOK, *(tracker.probe.budget or 0 for tracker in self._rereaders)])
+        kept = max([FIRST_LOOK, *(tracker.rungs[-1].size for tracker in self._rereaders if tracker.rungs)])
         self._start = np.zeros(kept if size is None else min(kept, (size + 7) // 8), np.uint8)
         self._waiting: list[np.ndarray] = []
         self._waiting_bits = 0
-        self._running: deque[tuple[int, Future[list[tuple[Tracker, Any]]]]] = deque()
+        self._running: deque[Future[list[tuple[Tracker, int, Any]]]] = deque()
+        self._searching: list[tuple[Tracker, int, Future[Saving]]] = []
 
     @property
     def wanted(self) -> int:
         """Bytes that complete the current piece."""
-        return min(max(self.bits // 8, FIRST_LOOK), PIECE) - self._waiting_bits // 8
+        return _piece_size(self.bits // 8) - self._waiting_bits // 8
 
     @property
     def is_spent(self) -> bool:
         """Whether no code has any budget left."""
-        return all(tracker.budget_bits <= self.bits for tracker in self.trackers)
+        return all(tracker.is_spent(self.bits) for tracker in self.trackers)
 
     def feed(self, bits: PackedBits) -> None:
         """Only the last portion may end inside a byte."""
@@ -125,13 +128,15 @@ class Examination:
         """The last look, at the end of the input. Where that is must not depend on the evidence."""
         if self._waiting:
             self._after_piece(*self._start_piece())
-        looked = self.looks and self.looks[-1].bits == self.bits
-        if not looked or any(tracker.is_due(self.bits, True) for tracker in self._rereaders):
-            self._look(last=True)
+        self._start_searches(last=True)
+        if self._searching or not (self.looks and self.looks[-1].bits == self.bits):
+            self._look()
 
     def interrupt(self) -> None:
-        """A look at a time of the user's choosing, which only the running counts may take part in."""
+        """A look at a time of the user's choosing, so no search is cut to fit it. Finished ones count."""
         self._running.clear()
+        self._searching = [search for search in self._searching if search[2].done()]
+        self._collect_searches()
         seen = max(tracker.bits_seen for tracker in self.trackers)
         if seen > (self.looks[-1].bits if self.looks else 0):
             self._record(seen)
@@ -139,7 +144,7 @@ class Examination:
     def notes(self) -> list[str]:
         """Says so if the top bits of the words never vary at the stream's start."""
         start = self._kept(min(self.bits, 2**19))
-        for width in (self._word,) if self._word else PLAUSIBLE_WIDTHS:
+        for width in (min(self._word, 64),) if self._word else PLAUSIBLE_WIDTHS:
             words = View(width).words(start)
             varying = int(np.bitwise_or.reduce(words ^ words[:1])).bit_length()
             if len(words) >= MIN_WORDS_FOR_STUCK_BITS and 0 < varying < width:
@@ -153,7 +158,7 @@ class Examination:
 
     def _after_piece(self, piece: PackedBits, offset: int) -> None:
         if self.bits >= 8 * FIRST_LOOK and self.bits & (self.bits - 1) == 0:
-            self._look(last=False)
+            self._look()
 
     def _start_piece(self) -> tuple[PackedBits, int]:
         data = self._waiting[0] if len(self._waiting) == 1 else np.concatenate(self._waiting)
@@ -162,32 +167,38 @@ class Examination:
         room = self._start[offset : offset + len(data)]
         room[:] = data[: len(room)]
         self.bits += piece.size
-        self._running.append((self.bits, self._executor.submit(self._measure_piece, piece, offset)))
+        self._start_searches(last=False)
+        self._running.append(self._executor.submit(self._measure_piece, piece, offset))
         self._collect(self._ahead)
         return piece, offset
 
-    def _measure_piece(self, piece: PackedBits, offset: int) -> list[tuple[Tracker, Any]]:
+    def _measure_piece(self, piece: PackedBits, offset: int) -> list[tuple[Tracker, int, Any]]:
         return [
-            (tracker, tracker.measure(PackedBits(piece.data, int(min(piece.size, left))), offset))
+            (tracker, size, tracker.measure(PackedBits(piece.data, size), offset))
             for tracker in self._followers
-            if (left := tracker.budget_bits - 8 * offset) > 0
+            if (size := tracker.share(offset, piece.size, _piece_size(offset)))
         ]
 
     def _collect(self, leave: int) -> None:
-        while self._running and (len(self._running) > leave or self._running[0][1].done()):
-            end, future = self._running.popleft()
-            for tracker, outcome in future.result():
-                _account(tracker, outcome, end)
+        while self._running and (len(self._running) > leave or self._running[0].done()):
+            for tracker, size, outcome in self._running.popleft().result():
+                tracker.add(outcome)
+                tracker.bits_seen += size
 
-    def _look(self, last: bool) -> None:
-        due = [
-            (tracker, self._executor.submit(self._reread, tracker, min(self.bits, tracker.budget_bits)))
-            for tracker in self._rereaders
-            if tracker.is_due(self.bits, last)
-        ]
+    def _start_searches(self, last: bool) -> None:
+        for tracker in self._rereaders:
+            if size := tracker.take_rung(self.bits, last):
+                self._searching.append((tracker, size, self._executor.submit(self._reread, tracker, size)))
+
+    def _collect_searches(self) -> None:
+        while self._searching:
+            tracker, size, future = self._searching.pop(0)
+            tracker.add(future.result())
+            tracker.bits_seen = size
+
+    def _look(self) -> None:
         self._collect(0)
-        for tracker, future in due:
-            _account(tracker, future.result(), self.bits)
+        self._collect_searches()
         self._record(self.bits)
 
     def _reread(self, tracker: Tracker, bits: float) -> Any:
@@ -199,15 +210,15 @@ class Examination:
         return PackedBits(self._start[: (size + 7) // 8], size)
 
     def _record(self, bits: int) -> None:
-        look = Look(
-            bits, self.probes, [t.saving() for t in self.trackers], [t.bits_seen for t in self.trackers]
-        )
+        with helped_by(self._helpers):  # turning a large table of counts into evidence takes a while
+            shared_map(lambda tracker: tracker.saving(), self._followers)
+        savings = [tracker.saving() for tracker in self.trackers]
+        look = Look(bits, self.probes, savings, [tracker.bits_seen for tracker in self.trackers])
         repeated = bool(self.looks) and self.looks[-1].bits == bits
         self.looks[len(self.looks) - repeated :] = [look]
         if self._on_look:
             self._on_look(look)
 
 
-def _account(tracker: Tracker, outcome: Any, end: int) -> None:
-    tracker.add(outcome)
-    tracker.bits_seen = int(min(end, tracker.budget_bits))
+def _piece_size(offset: int) -> int:
+    return min(max(offset, FIRST_LOOK), PIECE)

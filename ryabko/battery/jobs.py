@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ryabko.battery.examination import PIECE, Examination, Look
+from ryabko.battery.ladder import Ladder
 from ryabko.battery.sources import read_bits
 from ryabko.battery.suites import Probe
 from ryabko.battery.trackers import CountsTracker
@@ -16,6 +17,8 @@ from ryabko.codes.stream.repeats import Sketch
 from ryabko.core.errors import InputError
 from ryabko.core.sample import PackedBits
 from ryabko.io.bits import BitFormat, BitStream, open_bits
+
+SHARD_CEILING = 2**18  # bytes; enough to show a Mersenne Twister
 
 
 class Cancel(threading.Event):
@@ -89,7 +92,8 @@ class Summariser(Examination):
     """An examination with one look, at the end, for a stream that is one of many."""
 
     def __init__(self, probes: Sequence[Probe], word: int | None, start: int = 0, **options: Any) -> None:
-        super().__init__([replace(probe, once=True) for probe in probes], word, origin=start // 8, **options)
+        probes = [replace(probe, ladder=replace(probe.ladder, once=True)) for probe in probes]
+        super().__init__(probes, word, origin=start // 8, **options)
         self._first_bit, self._sketch = start, Sketch()
 
     def summary(self, name: str) -> Summary:
@@ -107,6 +111,19 @@ class Summariser(Examination):
 
     def _after_piece(self, piece: PackedBits, offset: int) -> None:
         self._sketch.add(piece.data[: piece.size // 8], offset)
+
+
+def probes_for_shard(probes: Sequence[Probe], shard: int, shards: int) -> list[Probe]:
+    """Each code climbs as high as for the whole file in one shard, and only its first rungs in the others."""
+
+    def ladder(place: int, probe: Probe) -> Ladder:
+        if probe.ladder.sees_everything:
+            return probe.ladder
+        if place % shards == shard % shards:
+            return probe.ladder.hastened(shards)
+        return replace(probe.ladder, pace=1, ceiling=SHARD_CEILING)
+
+    return [replace(probe, ladder=ladder(place, probe)) for place, probe in enumerate(probes)]
 
 
 def pour(

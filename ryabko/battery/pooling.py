@@ -23,7 +23,7 @@ STREAM_LEVEL = 0.01  # of the proportion table, as in NIST's report
 ALL_CODES = "all codes"
 # Shares of the capital bet on each stream: a flaw may show in all streams or in a few.
 STAKES = np.array([0.99, 0.5, 0.05])
-REPLAY = Probe("replay", Repeats(), View(8), weight=1 / 16, budget=None, once=False)
+REPLAY = Probe("replay", Repeats(), View(8), weight=1 / 16)
 
 
 class Pool:

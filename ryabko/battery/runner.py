@@ -11,10 +11,21 @@ from typing import Any
 
 from ryabko.battery.cutting import Cutter
 from ryabko.battery.examination import Examination, Look
-from ryabko.battery.jobs import Cancel, FilePart, Stream, Summariser, Summary, pour, run_nist, summarise
+from ryabko.battery.jobs import (
+    Cancel,
+    FilePart,
+    Stream,
+    Summariser,
+    Summary,
+    pour,
+    probes_for_shard,
+    run_nist,
+    summarise,
+)
 from ryabko.battery.plan import Plan
 from ryabko.battery.pooling import Pool
 from ryabko.battery.sources import ENDLESS_BYTES, is_generator, is_regular_file, open_input
+from ryabko.battery.suites import Probe
 from ryabko.core.result import pvalue_from_evidence
 from ryabko.core.sample import PackedBits
 from ryabko.io.bits import BitStream
@@ -200,11 +211,15 @@ class Run:
             self.pool = Pool(self.plan.suite.probes(self.word))
         return self.pool
 
+    def _probes_for(self, stream: int) -> Sequence[Probe]:
+        probes = self._the_pool().probes
+        return probes_for_shard(probes, stream, self.plan.shards) if self.plan.shards else probes
+
     def _pool_jobs(self, streams: Iterator[Stream]) -> None:
         whole = not (self.plan.cuts_streams or self.plan.shards)
         jobs = (
-            partial(summarise, stream, self._the_pool().probes, self.word, self.plan.max_bytes, self._cancel)
-            for stream in streams
+            partial(summarise, stream, self._probes_for(number), self.word, self.plan.max_bytes, self._cancel)
+            for number, stream in enumerate(streams)
         )
         for summary in self._map(jobs, streams):
             if whole:

@@ -4,23 +4,24 @@ import math
 import os
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ryabko.battery.views import View, expand
+from ryabko.battery.ladder import Ladder
+from ryabko.battery.views import PLAUSIBLE_WIDTHS, View, expand
 from ryabko.codes.base import Code
 from ryabko.codes.registry import get
 from ryabko.codes.stream.repeats import Repeats
 from ryabko.codes.stream.words import CountingCode
-from ryabko.core.errors import InputError, check_choice
+from ryabko.core.errors import InputError, check_choice, check_integer
 from ryabko.core.sizes import format_size, parse_size
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_FILE_BYTES = 2**20
 MAX_KEPT_BYTES = 2**28  # the start of the stream stays in memory for codes that reread it
-_SUITE_KEYS = ("format_version", "name", "description", "include", "nist", "codes")
-_ENTRY_KEYS = ("code", "options", "views", "weight", "budget", "once")
+_SUITE_KEYS = ("format_version", "name", "description", "include", "nist", "pace", "codes")
+_ENTRY_KEYS = ("code", "options", "views", "weight", "budget", "once", "start", "step", "window", "growth")
 
 
 @dataclass(frozen=True)
@@ -31,22 +32,44 @@ class Probe:
     code: Code
     view: View
     weight: float
-    budget: int | None
-    once: bool
+    ladder: Ladder = field(default_factory=Ladder)
+
+    @property
+    def budget(self) -> int | None:
+        return self.ladder.budget
+
+    @property
+    def once(self) -> bool:
+        return self.ladder.once
+
+    @property
+    def follows_stream(self) -> bool:
+        """Whether the code takes the stream piece by piece, and so needs no budget."""
+        can_follow = isinstance(self.code, CountingCode) or (
+            isinstance(self.code, Repeats) and self.view == View(8)
+        )
+        return can_follow and self.ladder.step is None
 
 
 @dataclass(frozen=True)
 class Entry:
+    """The sizes of its ladder that `in_words` names are in words, and the others in bytes."""
+
     name: str
     code: Code
     views: tuple[str, ...]
     weight: float
-    budget: int | None
-    budget_in_words: bool
-    once: bool
+    ladder: Ladder
+    in_words: tuple[str, ...]
 
-    def bytes_for(self, view: View) -> int | None:
-        return -(-self.budget * view.base // 8) if self.budget and self.budget_in_words else self.budget
+    def pace_for(self, word: int | None) -> float:
+        """Where each width of word has to be tried, the widths share the effort."""
+        tries_each = word is None and any(text.partition("/")[0] == "words" for text in self.views)
+        return 1 / len(PLAUSIBLE_WIDTHS) if tries_each else 1
+
+    def probe(self, view: View, weight: float, pace: float = 1) -> Probe:
+        sizes: dict[str, Any] = {key: -(-getattr(self.ladder, key) * view.base // 8) for key in self.in_words}
+        return Probe(self.name, self.code, view, weight, replace(self.ladder, **sizes).hastened(pace))
 
 
 @dataclass(frozen=True)
@@ -69,22 +92,10 @@ class Suite:
             )
         total = sum(entry.weight for entry, _ in expanded)
         return [
-            Probe(
-                entry.name,
-                entry.code,
-                view,
-                entry.weight / total / len(views),
-                entry.bytes_for(view),
-                entry.once,
-            )
+            entry.probe(view, entry.weight / total / len(views), entry.pace_for(word))
             for entry, views in expanded
             for view in views
         ]
-
-
-def follows_stream(code: Code, view: View) -> bool:
-    """Whether the code can take the stream piece by piece, and so needs no budget."""
-    return isinstance(code, CountingCode) or (isinstance(code, Repeats) and view == View(8))
 
 
 def shipped_suites() -> dict[str, Path]:
@@ -142,6 +153,8 @@ def _parse(table: dict[str, Any], default_name: str) -> Suite:
             entries.append(_parse_entry(item))
         except InputError as error:
             raise InputError(f"[[codes]] number {number}: {error}") from None
+    pace = _number(table, "pace", 1, 1, 2**30)
+    entries = [replace(entry, ladder=entry.ladder.hastened(pace)) for entry in entries]
     nist = _value(table, "nist", False) or any(suite.nist for suite in included)
     if not entries and not nist:
         raise InputError("nothing to run. Add a [[codes]] table, or `nist = true`.")
@@ -157,24 +170,42 @@ def _parse_entry(table: dict[str, Any]) -> Entry:
     weight = table.get("weight", 1)
     if type(weight) not in (int, float) or not (math.isfinite(weight) and 1e-100 <= weight <= 1e100):
         raise InputError(f"weight must be a positive number; got {weight!r}.")
-    budget = table.get("budget")
-    in_words = re.fullmatch(r"([1-9][\d_]{0,20}) ?words", budget) if isinstance(budget, str) else None
-    if budget is not None:
-        budget = parse_size("budget", in_words[1] if in_words else budget)
     views = tuple(_list(table, "views", str) or ["bytes"])
-    entry = Entry(
-        name, get(name, **options), views, weight, budget, bool(in_words), _value(table, "once", False)
-    )
+    entry = Entry(name, get(name, **options), views, weight, *_parse_ladder(table))
     for text in views:
         if not (candidates := expand(text, None)):
             raise InputError(f"the view {text!r} fits no word width. Check its numbers.")
         for view in candidates:
-            if not follows_stream(entry.code, view) and (entry.bytes_for(view) or math.inf) > MAX_KEPT_BYTES:
+            probe = entry.probe(view, 1)
+            if not probe.follows_stream and (probe.budget or math.inf) > MAX_KEPT_BYTES:
                 raise InputError(
                     f"{name} rereads the stream's start at each look, so it needs a budget of at most "
                     f'{format_size(MAX_KEPT_BYTES)}, as in `budget = "1MiB"`.'
                 )
     return entry
+
+
+def _parse_ladder(table: dict[str, Any]) -> tuple[Ladder, tuple[str, ...]]:
+    settings: dict[str, Any] = {"once": _value(table, "once", False)}
+    in_words = []
+    for key in [key for key in ("budget", "start", "window") if key in table]:
+        words = re.fullmatch(r"([1-9][\d_]{0,20}) ?words", str(table[key]))
+        settings[key] = parse_size(key, words[1] if words else table[key])
+        in_words += [key] * bool(words)
+    if "step" in table:
+        step = settings["step"] = check_integer("step", table["step"], 2, 1024)
+        if step & (step - 1):
+            raise InputError(f"step must be a power of two; got {step}.")
+    if ("window" in table) != ("growth" in table):
+        raise InputError('window and growth go together, as in `window = "1MiB"` and `growth = 0.5`.')
+    return Ladder(growth=_number(table, "growth", 0, 0, 1), **settings), tuple(in_words)
+
+
+def _number(table: dict[str, Any], key: str, default: float, least: float, most: float) -> float:
+    value = table.get(key, default)
+    if type(value) not in (int, float) or not least <= value <= most:
+        raise InputError(f"{key} must be a number from {least:,} to {most:,}; got {value!r}.")
+    return float(value)
 
 
 def _value(table: dict[str, Any], key: str, default: Any) -> Any:

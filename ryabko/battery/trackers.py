@@ -8,21 +8,33 @@ from typing import Any
 
 import numpy as np
 
-from ryabko.battery.suites import Probe, follows_stream
+from ryabko.battery.suites import Probe
 from ryabko.codes.base import Saving, log2_sum
-from ryabko.codes.stream.repeats import Repeats
+from ryabko.codes.stream.repeats import Memory, Repeats
 from ryabko.codes.stream.words import CountingCode, WordCode, word_name
 from ryabko.core.errors import InputError
 from ryabko.core.sample import PackedBits
-
-FIRST_LOOK = 1024  # bytes
 
 
 class Tracker:
     def __init__(self, probe: Probe, origin: int) -> None:
         self.probe, self.origin = probe, origin
-        self.budget_bits = math.inf if probe.budget is None else 8 * probe.budget
         self.bits_seen = 0
+
+    def is_spent(self, bits: int) -> bool:
+        return self.probe.budget is not None and 8 * self.probe.budget <= bits
+
+    def share(self, offset: int, size: int, whole: int) -> int:
+        """How many of the `size` bits at byte `offset` to count, of a piece that holds `whole` bytes if full.
+
+        A code that may see only some of the stream takes whole pieces, evenly spaced.
+        """
+        ladder, end = self.probe.ladder, offset + whole
+        if end <= ladder.opens or ladder.seen(offset) == ladder.seen(end):
+            return 0
+        if ladder.window is not None and ladder.seen(offset) < offset:
+            return size * (-(-ladder.seen(end) // whole) > -(-ladder.seen(offset) // whole))
+        return min(size, 8 * (ladder.seen(end) - offset))
 
     def measure(self, bits: PackedBits, offset: int) -> Any:
         raise NotImplementedError
@@ -46,7 +58,10 @@ class CountsTracker(Tracker):
 
     def add(self, outcome: np.ndarray) -> None:
         self._saving = None
-        self.counts = outcome if self.counts is None else self.counts + outcome
+        if self.counts is None:
+            self.counts = outcome
+        else:
+            self.counts += outcome
 
     def saving(self) -> Saving:
         if self._saving is None and self.counts is not None:
@@ -55,9 +70,9 @@ class CountsTracker(Tracker):
 
 
 class RepeatsTracker(Tracker):
-    def __init__(self, probe: Probe, origin: int, code: Repeats, size: int | None) -> None:
+    def __init__(self, probe: Probe, origin: int, code: Repeats) -> None:
         super().__init__(probe, origin)
-        self.code, self.memory = code, code.memory(None if size is None else size // 8)
+        self.code, self.memory = code, Memory(code.slot_bits)
 
     def measure(self, bits: PackedBits, offset: int) -> np.ndarray:
         return self.code.anchors(bits.data[: bits.size // 8], offset)
@@ -70,16 +85,35 @@ class RepeatsTracker(Tracker):
 
 
 class PrefixTracker(Tracker):
-    """Codes the whole stream so far at each look. That is no martingale, so the looks share the weight."""
+    """Codes the stream's start anew at each rung. That is no martingale, so the rungs share the weight."""
 
     def __init__(self, probe: Probe, origin: int) -> None:
         super().__init__(probe, origin)
-        self.looks = 1 if probe.once else 1 + (((probe.budget or 1) - 1) // FIRST_LOOK).bit_length()
+        self.rungs = probe.ladder.rungs()
+        self.looks = 1 if probe.once else len(self.rungs)
         self.savings: list[Saving] = []
+        self._bits_taken = 0
 
-    def is_due(self, bits: int, last: bool) -> bool:
-        unseen = self.bits_seen < min(bits, self.budget_bits)
-        return unseen and (not self.probe.once or last or bits >= self.budget_bits)
+    def is_spent(self, bits: int) -> bool:
+        return not self.rungs
+
+    def take_rung(self, bits: int, last: bool) -> int:
+        """Bits for the search that can begin now, if any. It may run beside the counts, ahead of its look."""
+        if not self.rungs:
+            return 0
+        next_rung = self.rungs[-1 if self.probe.once else 0]
+        if last:
+            reached = [rung for rung in self.rungs if bits > 8 * rung.opens]
+        elif bits > 8 * next_rung.due // 2 and bits >= 8 * next_rung.size:
+            reached = [rung for rung in self.rungs if rung <= next_rung]
+        else:
+            return 0
+        wanted = min(bits, 8 * reached[-1].size) if reached else 0
+        if wanted <= self._bits_taken:
+            return 0
+        del self.rungs[: len(reached)]
+        self._bits_taken = wanted
+        return wanted
 
     def measure(self, bits: PackedBits, offset: int) -> Saving:
         code, view = self.probe.code, self.probe.view
@@ -109,9 +143,9 @@ class PrefixTracker(Tracker):
         )
 
 
-def make_tracker(probe: Probe, origin: int, size: int | None) -> Tracker:
-    if isinstance(probe.code, CountingCode):
+def make_tracker(probe: Probe, origin: int) -> Tracker:
+    if probe.follows_stream and isinstance(probe.code, CountingCode):
         return CountsTracker(probe, origin, probe.code)
-    if isinstance(probe.code, Repeats) and follows_stream(probe.code, probe.view):
-        return RepeatsTracker(probe, origin, probe.code, size)
+    if probe.follows_stream and isinstance(probe.code, Repeats):
+        return RepeatsTracker(probe, origin, probe.code)
     return PrefixTracker(probe, origin)

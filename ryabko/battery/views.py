@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ryabko.codes.stream.words import bit_planes, plane_name
+from ryabko.codes.stream.words import bit_planes, plane_name, word_name
 from ryabko.core.errors import InputError
 from ryabko.core.sample import PackedBits, letter_dtype
 from ryabko.io.bits.packing import REVERSED_BYTES
@@ -13,10 +13,15 @@ from ryabko.io.bits.packing import REVERSED_BYTES
 PLAUSIBLE_WIDTHS = (8, 16, 32, 64)
 _FIXED_BASES = {"bits": 1, "bytes": 8, "words8": 8, "words16": 16, "words32": 32, "words64": 64}
 _BASES = (*_FIXED_BASES, "words", "widest", "lanes")
-_STEP = re.compile(r"(low|high|every)([1-9]\d{0,5})|(bit)(\d{1,2})|(reversed|swapped|diff|xor|bits)")
-_STEP_NAMES = "lowN, highN, bitN, everyN, reversed, swapped, diff, xor, bits"
+_STEP = re.compile(
+    r"(low|high|every)([1-9]\d{0,5})|(bit)(\d{1,2})|(reversed|swapped|diff|xor|gray|majority|packed|bits)"
+)
+_STEP_NAMES = "lowN, highN, bitN, everyN, reversed, swapped, diff, xor, gray, majority, packed, bits"
 
 Step = tuple[str, int]
+
+DOUBLE = 128  # no integer type is this wide, so a view of such words starts with one of their halves
+HALVES = (("low", 64), ("high", 64))
 
 
 @dataclass(frozen=True)
@@ -45,14 +50,24 @@ class View:
             kind, n = self.steps[0]
             if (position := {"bit": n, "low": 0, "high": self.base - 1}.get(kind)) is not None:
                 return finding.replace(plane_name(0, 1), plane_name(position, self.base))
+        if self.steps == (("gray", 0),):
+            return f"{finding} (each bit XOR the one above it, which makes a sum look like an XOR)"
+        if self.steps == (("majority", 0),):
+            return f"{finding} (each bit here says whether a {word_name(self.base)} has more ones than zeros)"
         return f"{finding} (in the view {self.name})" if self.steps else finding
 
     def apply(self, bits: PackedBits, offset: int = 0) -> np.ndarray | PackedBits:
         """The whole words in a piece that starts `offset` bytes into its stream."""
         if self.base == 1 and not self.steps:
             return bits
-        words, width = _split(bits, -8 * offset % self.base, self.base), self.base
-        for step in self.steps:
+        skip, width, steps = -8 * offset % self.base, self.base, self.steps
+        if self.base == DOUBLE:
+            halves = _split(bits, skip, 64)
+            words = halves[int(steps[0] == HALVES[1]) : len(halves) // 2 * 2 : 2]
+            width, steps = 64, steps[1:]
+        else:
+            words = _split(bits, skip, width)
+        for step in steps:
             if step[0] == "bits" and width == 8 and step is self.steps[-1]:
                 return PackedBits(np.ascontiguousarray(words), 8 * len(words))
             words = _take_step(words, width, *step)
@@ -79,11 +94,13 @@ def expand(text: str, word: int | None) -> list[View]:
     if base == "words":
         widths = (word,) if word else PLAUSIBLE_WIDTHS
     elif base == "widest":
-        widths = (word or 64,)
+        widths = (min(word or 64, 64),)
     elif base == "lanes":
-        widths = (word if word and 64 % word else 64,)
+        widths = (word if word and word < 64 and 64 % word else 64,)
     else:
         widths = (_FIXED_BASES[base],)
+    if widths == (DOUBLE,):
+        return [view for half in HALVES if (view := View(DOUBLE, (half, *steps))).width]
     return [view for width in widths if (view := View(width, steps)).width]
 
 
@@ -95,7 +112,9 @@ def _width_after(step: Step, width: int) -> int:
         return int(n < width)
     if kind == "swapped":
         return width if width in (16, 32, 64) else 0
-    return 1 if kind == "bits" else width
+    if kind == "packed":
+        return 64 * (width in (1, 2, 4, 8, 16, 32))
+    return 1 if kind in ("bits", "majority") else width
 
 
 def _take_step(words: np.ndarray, width: int, kind: str, n: int) -> np.ndarray:
@@ -117,8 +136,25 @@ def _take_step(words: np.ndarray, width: int, kind: str, n: int) -> np.ndarray:
             return np.diff(words) & (2**width - 1)
         case "xor":
             return words[1:] ^ words[:-1]
+        case "gray":
+            return words ^ words >> 1
+        case "packed":
+            return _pack(words, width)
+        case "majority":  # of an odd number of bits, so that there is no tie
+            return (np.bitwise_count(words >> (1 - width % 2)) > (width - 1) // 2).view(np.uint8)
         case _:
             return bit_planes(words, width)[::-1].T.ravel()
+
+
+def _pack(words: np.ndarray, width: int) -> np.ndarray:
+    """As many whole 64-bit words as these fill, first word lowest."""
+    words = words[: len(words) * width // 64 * 64 // width]
+    if width == 1:
+        return np.packbits(words, bitorder="little").view("<u8")
+    while width < 8:
+        pairs = np.ascontiguousarray(words).view("<u2")
+        words, width = (pairs | pairs >> (8 - width)).astype(np.uint8), 2 * width
+    return np.ascontiguousarray(words).view("<u8")
 
 
 def _split(bits: PackedBits, skip: int, width: int) -> np.ndarray:

@@ -3,7 +3,7 @@
 from ryabko.report.document import Document
 
 # Flaws of frequency, which unconditioned noise has by nature. A generator's flaws are algebraic.
-NOISE_CODES = ("bias", "neighbours", "histogram", "hamming", "R", "ctw", "bookstack", "spectrum", "stutter")
+NOISE_CODES = ("bias", "neighbours", "histogram", "hamming", "R", "ctw", "bookstack", "spectrum", "blocks")
 
 
 def next_steps(document: Document) -> list[str]:

@@ -1,6 +1,7 @@
 import hashlib
 import io
 import multiprocessing
+import random
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -111,7 +112,7 @@ def test_the_nist_suite_gives_the_librarys_pvalues_for_each_stream():
 
 
 def test_the_full_suite_halves_the_level_and_lets_the_codes_see_the_whole():
-    result = ryabko.audit(np.random.MT19937(0), "full", word=32, streams=3, alpha=0.01)
+    result = ryabko.audit(random.Random(0), "full", word=32, streams=3, alpha=0.01)
     assert result.reject
     assert "19,937" in result.finding
     assert (result.nist["streams"], result.nist["overall"]["reject"]) == (3, False)

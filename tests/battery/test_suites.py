@@ -38,8 +38,8 @@ def test_a_users_suite_in_any_usual_encoding(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "format_version = 1"),
-        ("format_version = 2", "Upgrade"),
+        ("", "format_version = 2"),
+        ("format_version = 3", "Upgrade"),
         ("format_version = ", "not valid TOML"),
         (HEAD, "nothing to run"),
         (HEAD + "code = []", "Unknown key 'code'"),

@@ -1,4 +1,5 @@
 import json
+import random
 import subprocess
 import sys
 
@@ -6,6 +7,8 @@ import pytest
 
 import ryabko
 from ryabko.cli import app
+
+HEAVY = ("numba", "scipy", "scipy.special", "scipy.linalg", "polars")
 
 
 def test_version(cli):
@@ -41,3 +44,38 @@ def test_an_unexpected_error_is_no_traceback_and_no_rejection(cli, monkeypatch):
 
 def test_every_public_name_exists():
     assert all(getattr(ryabko, name) is not None for name in ryabko.__all__)
+
+
+def imported_by(*arguments):
+    script = f"""
+import atexit, sys
+from ryabko.cli import main
+atexit.register(lambda: print(*(name for name in {HEAVY} if name in sys.modules)))
+main()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True
+    )
+    return done.returncode, done.stdout.splitlines()[-1].split()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "suite",
+        "suite absent.bin",
+        "suite - --alpha 2",
+        "suite --generator pyton",
+        "nist - --max-bytes much",
+        "serial",
+    ],
+)
+def test_usage_errors_load_no_compiler(arguments):
+    assert imported_by(*arguments.split()) == (2, [])
+
+
+def test_a_warm_audit_loads_neither_scipy_nor_numbas_compiler(tmp_path):
+    (tmp_path / "noise.bin").write_bytes(random.Random(0).randbytes(4096))
+    arguments = ("suite", tmp_path / "noise.bin", "--suite", "quick", "--max-bytes", 1024)
+    imported_by(*arguments)
+    assert imported_by(*arguments)[1] == ["numba", "scipy"]  # numba reads SciPy's version

@@ -33,14 +33,9 @@ class Repeats(WordCode):
 
     def saving(self, words: np.ndarray, width: int) -> Saving:
         data = as_bytes(words, width)
-        memory = self.memory(len(data))
+        memory = Memory(self.slot_bits)
         memory.add(self.anchors(data, 0))
         return memory.saving()
-
-    def memory(self, size: int | None) -> "Memory":
-        """An empty memory, no larger than `size` bytes of data can use."""
-        needed = self.slot_bits if size is None else max(4, (4 * size // self.spacing).bit_length())
-        return Memory(min(self.slot_bits, needed))
 
     def anchors(self, data: np.ndarray, offset: int) -> np.ndarray:
         """Rows of (three words of content, place + 1) for bytes that start at `offset` in their stream."""
@@ -52,13 +47,24 @@ class Memory:
     """The anchors kept so far, and what the copies found among them save."""
 
     def __init__(self, slot_bits: int) -> None:
-        self._slots = np.zeros((2**slot_bits, 2, 4), np.uint64)
+        self._most_slots, self._taken = 2**slot_bits, 0
+        self._slots = _empty_slots(16)
         self._saved = np.zeros(1)
         self._state = np.zeros(4, np.int64)  # copies, end of the last, place and source of the first
 
     def add(self, anchors: np.ndarray, sources_before: int = 2**62) -> None:
         """Take anchors in stream order. Only copies of bytes before `sources_before` count."""
+        self._taken += len(anchors)
+        if len(self._slots) < min(4 * self._taken, self._most_slots):
+            self._grow(min(2 ** (16 * self._taken).bit_length(), self._most_slots))
         _match(anchors, anchor_hashes(anchors), self._slots, sources_before, self._state, self._saved)
+
+    def _grow(self, size: int) -> None:
+        """A short stream never pays for the whole table."""
+        old, self._slots = self._slots, _empty_slots(size)
+        for way in range(2):
+            kept = old[old[:, way, 3] > 0, way]
+            self._slots[anchor_hashes(kept) >> np.uint64(24) & np.uint64(size - 1), way] = kept
 
     @property
     def first_copy(self) -> tuple[int, int]:
@@ -95,6 +101,12 @@ class Sketch:
         return np.concatenate([self._first, self._least[np.argsort(self._least[:, 3])]])
 
 
+def _empty_slots(size: int) -> np.ndarray:
+    """Each slot fills one cache line."""
+    room = np.zeros(8 * size + 8, np.uint64)
+    return room[-room.ctypes.data // 8 % 8 :][: 8 * size].reshape(size, 2, 4)
+
+
 def as_bytes(words: np.ndarray, width: int) -> np.ndarray:
     if width == 8 * words.itemsize:
         return np.ascontiguousarray(words).view(np.uint8)
@@ -126,10 +138,17 @@ def _find_anchors(words: np.ndarray, offset: int, spacing: int) -> np.ndarray:
     marker, mask = lowest * np.uint64(MARKER), lowest * np.uint64(spacing - 1)
     chosen = np.empty(len(words) + 1, np.uint32)
     count = 0
-    for i in range(len(words) - 3):  # branch-free: the choice is unpredictable
-        rest = (words[i] ^ marker) & mask
-        chosen[np.uint64(count)] = i
-        count += ((rest - lowest) & ~rest & highest != 0) | (words[i] == words[i + 1]) | (i % GRID_WORDS == 0)
+    for start in range(0, len(words) - 3, 64):
+        block = words[start:]
+        marks = np.uint64(start % GRID_WORDS == 0)
+        for i in range(np.uint64(min(64, len(block) - 3))):  # branch-free, so that it vectorises
+            rest = (block[i] ^ marker) & mask
+            is_marked = ((rest - lowest) & ~rest & highest != 0) | (block[i] == block[i + np.uint64(1)])
+            marks |= np.uint64(is_marked) << np.uint64(i)
+        while marks:
+            chosen[np.uint64(count)] = start + np.int64(trailing_zeros(marks))
+            count += 1
+            marks &= marks - np.uint64(1)
     anchors = np.empty((count, 4), np.uint64)
     for row in range(count):
         i = int(np.int64(chosen[row]))
@@ -155,9 +174,8 @@ def _match(
 ) -> None:
     mask = np.uint64(len(slots) - 1)
     for i in range(len(anchors)):
-        soon = hashes[min(i + 16, len(anchors) - 1)] >> np.uint64(24) & mask
+        soon = hashes[min(i + 32, len(anchors) - 1)] >> np.uint64(24) & mask
         prefetch(slots.ctypes.data + soon * np.uint64(64))
-        prefetch(slots.ctypes.data + soon * np.uint64(64) + np.uint64(63))  # a slot may span two cache lines
         slot = hashes[i] >> np.uint64(24) & mask
         place = np.int64(anchors[i, 3]) - 1
         for way in range(2):

@@ -19,6 +19,7 @@ BATCH_VALUES = 2**16
 MAX_RESAMPLES = 10**7
 PILOT_SHIFTS = 19
 USUAL_PILOT_BITS = 4.0  # what a true e-value seldom passes in that many draws
+USUAL_DECILE_BITS = 2.0  # and in one draw of ten
 ROUNDING = 1e-4  # bits, within which single-precision evidence counts as tied
 
 
@@ -64,7 +65,8 @@ def calibrate_by_shifts(
 
     Whitened series leave some kinds of bet nearly e-values, and inflate others, which would drown the rest.
     So a few shifts measure each kind's inflation, which is taken out of its bits. Where the evidence is
-    still overwhelming after a harsher correction, or resampling is too dear, the bound is used.
+    still overwhelming after a harsher correction, or beats every resample, or resampling is too dear, the
+    bound on the corrected evidence is used.
     """
     resamples = affordable(n, options.alpha, COMPILED)
     if not resamples and observed.bits()[0] <= 0:
@@ -73,15 +75,21 @@ def calibrate_by_shifts(
     pilot = np.vstack([shifted(size).bits_by_group() for size in batches])
     offsets = np.maximum(np.median(pilot, axis=0), 0)
     ranges = pilot.max(axis=0) - offsets
-    judged = observed.deflated(offsets, ranges / USUAL_PILOT_BITS)
-    pvalue = pvalue_from_evidence(observed.deflated(offsets, ranges).bits()[0])
-    if not resamples or pvalue <= FIRST_LOOK * options.alpha:
+    # The upper decile is steadier than the maximum, which a shift that happens to align the series sets.
+    factors = (np.quantile(pilot, 0.9, axis=0) - offsets) / USUAL_DECILE_BITS
+    judged = observed.deflated(offsets, factors)
+    pvalue = pvalue_from_evidence(observed.deflated(offsets, ranges / USUAL_PILOT_BITS).bits()[0])
+    harsh_bits = observed.deflated(offsets, ranges).bits()[0]
+    if not resamples or pvalue_from_evidence(harsh_bits) <= FIRST_LOOK * options.alpha:
         return judged, Calibrated(pvalue, "shift", len(pilot))
 
     def draw(count: int) -> np.ndarray:
-        return shifted(count).deflated(offsets, ranges / USUAL_PILOT_BITS).bits()
+        return shifted(count).deflated(offsets, factors).bits()
 
-    return judged, resample(float(judged.bits()[0]), draw, n, options.alpha, "shift", resamples)
+    found = resample(float(judged.bits()[0]), draw, n, options.alpha, "shift", resamples)
+    if found.pvalue * (resamples + 1) < 1.5:
+        found = found._replace(pvalue=min(found.pvalue, pvalue))
+    return judged, found
 
 
 def calibrate_any_code_by_shifts(observed: float, draw: Draw, n: int, options: Options) -> Calibrated:

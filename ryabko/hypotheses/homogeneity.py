@@ -10,29 +10,29 @@ from ryabko.codes.ranks.samples import RankSamples
 from ryabko.core.errors import InputError
 from ryabko.core.montecarlo import Rng
 from ryabko.core.result import Result
-from ryabko.hypotheses.blocks import compare_block_means, cut_blocks
+from ryabko.hypotheses.blocks import cut_blocks
 from ryabko.hypotheses.calibration import (
     ANY_CODE,
     COMPILED,
-    FIRST_LOOK,
-    affordable,
     by_bound,
     calibrate_any_code_by_shifts,
     calibrate_exactly,
-    resample,
 )
+from ryabko.hypotheses.contrasts import compare_wandering, compare_within_rows
 from ryabko.hypotheses.data import Series, pool, read_aligned, read_series
 from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
-from ryabko.hypotheses.memory import CHECKED, memory_length, shows_memory
-from ryabko.hypotheses.options import Evidence, Options, check_options
+from ryabko.hypotheses.memory import after_check, exceeds_order, memory_length
+from ryabko.hypotheses.options import Evidence, Options, check_options, check_switch
 from ryabko.hypotheses.partitions import LETTERS, Level, joint, levels
+from ryabko.hypotheses.readings import EXCHANGEABLE, STATED, TOO_SHORT, both_readings
 from ryabko.hypotheses.rearranging import block_permutations, permutations
 from ryabko.hypotheses.serial import markov_code
 from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
 
 MIN_VALUES = 2
 MAX_SAMPLES = 10_000
-_EXCHANGEABLE = "that no sample has serial dependence"
+MIN_WANDERING = 12  # values in the longest sample, below which drift cannot be told from noise
+_UNPAIRED = ", and that the samples are not paired"
 
 
 def homogeneity_test(
@@ -58,8 +58,10 @@ def homogeneity_test(
         order: The Markov order of the sources.
         code: A name or a code. "auto" is "rank_samples", or for chains a mixture of R and ctw.
         calibration: "bound", and at order 0 "permutation", are exact if the samples have no memory beyond
-            `order`. "shift" moves long blocks between the samples, tolerates memory and is approximate.
-            "auto" checks for memory and chooses.
+            `order`. "shift" allows for memory and slow drift, and is approximate. At order 0, "auto" gives
+            both `readings`, and "shift" decides.
+        independent: State that the rows are independent draws, for an exact p-value.
+        paired: State that the samples are aligned columns, to be compared within each row.
 
     The other arguments are those of `serial_independence_test`.
     """
@@ -81,6 +83,8 @@ def homogeneity_test(
         raise InputError(f"Pass 2 to {MAX_SAMPLES:,} samples, as in homogeneity_test(a, b).")
     if order and calibration == "permutation":
         raise InputError('Permuting values breaks up a chain. Use calibration="bound" or "shift".')
+    if check_switch("paired", paired) and (order or not uses_ranks(options, RankSamples)):
+        raise InputError("Paired samples are compared by their ranks. Drop order, code and partition.")
     read = read_aligned(samples) if paired else [read_series(sample) for sample in samples]
     parts = [options.differenced(part) for part in read]
     pooled = pool(parts)
@@ -91,19 +95,46 @@ def homogeneity_test(
             return options.not_applicable(reason, pooled.n)
     if pooled.constant:
         return options.not_applicable("the values are constant", pooled.n)
-    if calibration == "auto" and not independent and shows_memory(parts, order, pooled=True):
-        options.notes.append("The samples show serial dependence, so they were compared in whole blocks.")
-        options.calibration = "shift"
-    if options.calibration == "shift":
-        return _test_blocks(parts, pooled, options)
-    checked = CHECKED if calibration == "auto" else ""
-    if not order and uses_ranks(options, RankSamples):
-        return _test_ranks(parts, pooled, options, _EXCHANGEABLE + checked)
+    if calibration == "shift":
+        return _test_with_memory(parts, pooled, options, paired)
+    if independent or calibration != "auto":
+        return _test_as_given(parts, pooled, options, paired, STATED if independent else EXCHANGEABLE)
+    if order:
+        if not any(exceeds_order(part, order) for part in parts):
+            return after_check(_test_letters(parts, pooled, options, ""))
+        options.notes.append(
+            f"The samples remember more than order {order}, so they were compared in blocks."
+        )
+        return _test_with_memory(parts, pooled, options, paired)
+    if max(part.n for part in parts) < MIN_WANDERING:
+        return _test_as_given(parts, pooled, options, paired, TOO_SHORT)
+    if_independent = _test_as_given(parts, pooled, options.apart(), paired, EXCHANGEABLE)
+    return both_readings(if_independent, _test_with_memory(parts, pooled, options, paired))
+
+
+def _test_as_given(
+    parts: list[Series], pooled: Series, options: Options, paired: bool, assumes: str
+) -> Result:
+    if paired:
+        return compare_within_rows(parts, pooled, options, assumes)
+    if not options.order and uses_ranks(options, RankSamples):
+        return _test_ranks(parts, pooled, options, assumes + _UNPAIRED)
+    return _test_letters(parts, pooled, options, assumes + _UNPAIRED)
+
+
+def _test_with_memory(parts: list[Series], pooled: Series, options: Options, paired: bool) -> Result:
+    if uses_ranks(options, RankSamples):
+        return compare_wandering(parts, pooled, options, paired)
+    return _test_blocks(parts, pooled, options)
+
+
+def _test_letters(parts: list[Series], pooled: Series, options: Options, assumes: str) -> Result:
+    order = options.order
     statistic = _LetterStatistic(parts, pooled, options)
     evidence, level = statistic.observed()
     if order:
         what = "the samples" if level.name == LETTERS else "the samples' cells"
-        assumes = f"that {what} are Markov chains of order at most {order}{checked}"
+        assumes = f"that {what} are Markov chains of order at most {order}"
         p = by_bound(evidence.bits)
         note_rare_letters(level, p, options)
         return options.result(evidence, p, pooled.n, assumes, level.from_data)
@@ -113,7 +144,7 @@ def homogeneity_test(
 
     p = calibrate_exactly(evidence.bits, draw, pooled.n, options, ANY_CODE)
     note_rare_letters(level, p, options)
-    return options.result(evidence, p, pooled.n, _EXCHANGEABLE + checked)
+    return options.result(evidence, p, pooled.n, assumes)
 
 
 class _LetterStatistic:
@@ -167,46 +198,21 @@ def _test_ranks(parts: list[Series], pooled: Series, options: Options, assumes: 
 
 
 def _test_blocks(parts: list[Series], pooled: Series, options: Options) -> Result:
-    reach, ranked = memory_length(parts), uses_ranks(options, RankSamples)
-    blocks = cut_blocks([part.n for part in parts], reach, options.alpha)
-    if blocks is None or not (blocks.permutable or ranked):
+    reach = memory_length(parts)
+    starts = cut_blocks([part.n for part in parts], reach, options.alpha)
+    if starts is None:
         return options.not_applicable(
             f"the samples remember about {max(1, reach):,.0f} values, which leaves too few independent "
             "stretches to tell a difference from their own wandering. Use longer samples, or difference them",
             pooled.n,
         )
-    starts, counts = blocks.starts, blocks.counts
+    statistic = _LetterStatistic(parts, pooled, options)
+    evidence = statistic.observed()[0]
+
+    def draw(count: int) -> np.ndarray:
+        return each_row(statistic, block_permutations(options.rng, starts, pooled.n, count))
+
+    p = calibrate_any_code_by_shifts(evidence.bits, draw, pooled.n, options)
     length = round(pooled.n / len(starts))
     assumes = f"that the samples are stationary, and blocks of {length:,} values nearly independent"
-    if ranked:
-        code, depth = RankSamples(), pooled.depth()
-        traits = [
-            trait
-            for view in ranked_views(pooled.columns).values()
-            for trait in code.block_traits(view, depth, starts)
-        ]
-        inflation = 1 / (1 - reach * len(starts) / (2 * pooled.n))
-        evidence = evidence_of(code.block_bets(traits, counts, inflation=inflation), code)
-
-        def draw(count: int) -> np.ndarray:
-            orders = permutations(options.rng, len(starts), count)
-            return np.broadcast_to(code.block_bets(traits, counts, orders).bits(), count)
-
-        # Given that blocks are exchangeable, the evidence is an e-value, as it is for single values.
-        resamples = affordable(len(starts), options.alpha, COMPILED)
-        p = by_bound(evidence.bits)._replace(method="shift")
-        if not blocks.permutable:
-            pvalue, name = compare_block_means(traits, counts, inflation)
-            evidence, p = evidence._replace(finding=f"a difference in {name}"), p._replace(pvalue=pvalue)
-            assumes += ", with normal means: the blocks are too few to permute at this level"
-        elif resamples and p.pvalue > FIRST_LOOK * options.alpha:
-            p = resample(evidence.bits, draw, len(starts), options.alpha, "shift", resamples)
-    else:
-        statistic = _LetterStatistic(parts, pooled, options)
-        evidence = statistic.observed()[0]
-
-        def draw(count: int) -> np.ndarray:
-            return each_row(statistic, block_permutations(options.rng, starts, pooled.n, count))
-
-        p = calibrate_any_code_by_shifts(evidence.bits, draw, pooled.n, options)
     return options.result(evidence, p, pooled.n, assumes, approximate=True, block_length=length)

@@ -1,14 +1,13 @@
 """Independence of the components of a series: section 3.3 of Ryabko and Astola."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations, islice
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ryabko.codes.base import Code
-from ryabko.codes.ranks.bets import Ledger, Ranked
 from ryabko.codes.ranks.pairs import RankPairs
 from ryabko.core.errors import InputError, check_choice
 from ryabko.core.montecarlo import Rng
@@ -18,24 +17,23 @@ from ryabko.hypotheses.calibration import (
     COMPILED,
     by_bound,
     calibrate_any_code_by_shifts,
-    calibrate_by_shifts,
     calibrate_exactly,
 )
 from ryabko.hypotheses.data import MAX_COLUMNS, Series, read_aligned, read_series
 from ryabko.hypotheses.lengths import best_level, code_length, note_rare_letters, null_length
-from ryabko.hypotheses.memory import CHECKED, shows_memory
+from ryabko.hypotheses.memory import after_check, exceeds_order
 from ryabko.hypotheses.options import Evidence, Options, check_options
+from ryabko.hypotheses.pairings import Rearrange, pair_bets, pair_code, pair_up
 from ryabko.hypotheses.partitions import LETTERS, Cells, Level, is_discrete, joint, levels
-from ryabko.hypotheses.rearranging import MarkovShuffle, permutations, shifts
+from ryabko.hypotheses.readings import EXCHANGEABLE, STATED, TOO_SHORT, both_readings
+from ryabko.hypotheses.rearranging import MarkovShuffle, permutations
 from ryabko.hypotheses.serial import markov_code
+from ryabko.hypotheses.shifted import MIN_SHIFTED, STATIONARY, find_news, judge_news, period_shifts
 from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
-from ryabko.hypotheses.whitening import whiten
 from ryabko.kernels.counting import relabel, sum_xlogx
 
 MIN_VALUES = 5
-MIN_SHIFTED = 16
-_EXCHANGEABLE = "that no series has serial dependence"
-_STATIONARY = "that each series is stationary once its own trend, cycles and autocorrelation are taken out"
+_SHORT_MEMORY = "that the series are stationary or periodic, with short memory"
 
 
 def independence_test(
@@ -64,7 +62,9 @@ def independence_test(
             that they are independent given the last `order` values of all.
         code: A name or a code. "auto" is "rank_pairs", or for chains a mixture of R and ctw.
         calibration: "bound" and "permutation" are exact if the series have no memory beyond `order`.
-            "shift" tolerates memory and is approximate. "auto" checks for memory and chooses.
+            "shift" allows for memory, trends and shared cycles, and is approximate. At order 0, "auto"
+            gives both `readings`, and "shift" decides.
+        independent: State that the rows are independent draws, for an exact p-value.
 
     The other arguments are those of `serial_independence_test`.
     """
@@ -97,19 +97,19 @@ def independence_test(
             return options.not_applicable(f"series {number} is constant", n)
     if given_joint_past:
         return _test_letters(parts, options, given_joint_past=True)
-    if (
-        calibration == "auto"
-        and not independent
-        and n >= MIN_SHIFTED
-        and shows_memory(parts, order, pooled=False)
-    ):
-        options.notes.append("The series show serial dependence, so they were compared with shifts in time.")
-        options.calibration = "shift"
-    if options.calibration == "shift":
+    if calibration == "shift":
         return _test_shifted(parts, options)
-    if not order and uses_ranks(options, RankPairs):
-        return _test_ranks(parts, options)
-    return _test_letters(parts, options)
+    if independent or calibration != "auto":
+        return _test_as_given(parts, options, STATED if independent else EXCHANGEABLE)
+    if n < MIN_SHIFTED:
+        return _test_as_given(parts, options, TOO_SHORT)
+    if not order:
+        if_independent = _test_as_given(parts, options.apart(), EXCHANGEABLE)
+        return both_readings(if_independent, _test_shifted(parts, options))
+    if any(exceeds_order(part, order) for part in parts):
+        options.notes.append(f"The series remember more than order {order}, so they were shifted in time.")
+        return _test_shifted(parts, options)
+    return after_check(_test_letters(parts, options))
 
 
 def _read(arguments: Sequence[Any]) -> list[Series]:
@@ -123,101 +123,49 @@ def _read(arguments: Sequence[Any]) -> list[Series]:
     return parts
 
 
-class _Pairing(NamedTuple):
-    """A view of one series, to be coded given a view of another."""
-
-    coded: Ranked
-    known: Ranked
-    coded_part: int
-    known_part: int
-    weight: float = 1.0
-
-
-def _pairings(
-    coded: list[list[Ranked]], known: list[list[Ranked]], weight: float, turn: bool
-) -> list[_Pairing]:
-    pairs = [pair if turn else pair[::-1] for pair in combinations(range(len(coded)), 2)]
-    return [_Pairing(own, other, i, j, weight) for i, j in pairs for own in coded[i] for other in known[j]]
-
-
-def _rank_code(options: Options) -> RankPairs:
-    return options.code if isinstance(options.code, RankPairs) else RankPairs()
-
-
-def _rank_bets(
-    pairings: list[_Pairing],
-    views: list[list[Ranked]],
-    depth: np.ndarray,
-    options: Options,
-    rearrange: Callable[[np.random.Generator, int, int], np.ndarray],
-) -> tuple[Ledger, Callable[[int], Ledger]]:
-    """The bets, and a function that places them again with all series but the first rearranged."""
-    code, count = _rank_code(options), len(views)
-
-    def bets(orders: list[np.ndarray | None]) -> Ledger:
-        ledger = Ledger()
-        for coded, known, i, j, weight in pairings:
-            prefix = f"between series {min(i, j) + 1} and {max(i, j) + 1}, " if count > 2 else ""
-            found = code.bets(coded, known, depth, orders[i], orders[j], 1 if i > j else -1)
-            ledger.absorb(found, weight, prefix)
-        if count > 2:
-            # Series can be independent in pairs and not as a whole.
-            cells = [part[-1].cells(4 if count == 3 else 2) for part in views[:-1]]
-            given = np.zeros((1, len(depth)), np.int16)
-            for table, part, order in islice(zip(cells, views, orders, strict=False), 8):
-                given = given * np.int16(table[-1] + 1) + table[part[-1].rows(order)]
-            last = views[-1][-1]
-            bits = last.table(last.rows(orders[-1]), 4, depth, given=given)
-            weight = sum(pairing.weight for pairing in pairings) / 8
-            ledger.add(bits, weight, "dependence among the series jointly", partition=last.partition_name(4))
-        return ledger
-
-    def again(size: int) -> Ledger:
-        return bets([None, *(rearrange(options.rng, len(depth), size) for _ in range(count - 1))])
-
-    return bets([None] * count), again
-
-
-def _test_ranks(parts: list[Series], options: Options) -> Result:
-    views = [list(ranked_views(part.columns).values()) for part in parts]
-    pairings = _pairings(views, views, 1.0, turn=False)
-    observed, again = _rank_bets(pairings, views, parts[0].depth(), options, permutations)
-    evidence = evidence_of(observed, _rank_code(options))
-    p = calibrate_exactly(evidence.bits, lambda size: again(size).bits(), parts[0].n, options, COMPILED)
-    return options.result(evidence, p, parts[0].n, _EXCHANGEABLE + _checked(options, parts[0].n))
+def _test_as_given(parts: list[Series], options: Options, assumes: str) -> Result:
+    if options.order or not uses_ranks(options, RankPairs):
+        return _test_letters(parts, options, assumes=assumes)
+    views, n = [list(ranked_views(part.columns).values()) for part in parts], parts[0].n
+    pairings = pair_up(views, views, 1.0, turn=False)
+    observed, again = pair_bets(
+        pairings, views, parts[0].depth(), options, lambda rng, count: permutations(rng, n, count)
+    )
+    evidence = evidence_of(observed, pair_code(options))
+    p = calibrate_exactly(evidence.bits, lambda size: again(size).bits(), n, options, COMPILED)
+    return options.result(evidence, p, n, assumes)
 
 
 def _test_shifted(parts: list[Series], options: Options) -> Result:
-    n, depth, times = parts[0].n, parts[0].depth(), parts[0].times()
-    # A sequence's first value has no past to be new against. Keeping it would mark every gap in every series.
-    later, lengths = depth > 0, parts[0].lengths[parts[0].lengths > 1] - 1
-    if later.sum() < MIN_SHIFTED - 1:
-        return options.not_applicable(f"too few consecutive rows to shift; it takes {MIN_SHIFTED}", n)
-    whitened = [[whiten(column, depth, times) for column in part.columns] for part in parts]
-    news = [Series([item.news[later] for item in own], lengths) for own in whitened]
-    if not uses_ranks(options, RankPairs):
-        # Edges and letters that the caller chose refer to the values as given.
-        as_given = options.alphabet is not None or not isinstance(options.partition, str | None)
-        if as_given or all(is_discrete(column) for part in parts for column in part.columns):
-            return _test_letters(parts, options)
-    for number, part in enumerate(news, 1):
+    n, ranked = parts[0].n, uses_ranks(options, RankPairs)
+    too_few = f"too few consecutive rows to shift; it takes {MIN_SHIFTED}"
+    if n < MIN_SHIFTED:
+        return options.not_applicable(too_few, n)
+    # Edges and letters that the caller chose refer to the values as given.
+    as_given = options.alphabet is not None or not isinstance(options.partition, str | None)
+    if not ranked and (as_given or all(is_discrete(column) for part in parts for column in part.columns)):
+        moves = period_shifts(parts, parts[0].times(), options)
+        return _test_letters(parts, options, assumes=_SHORT_MEMORY, moves=moves)
+    news = find_news(parts, options)
+    if len(news.times) < MIN_SHIFTED - 1:
+        return options.not_applicable(too_few, n)
+    for number, part in enumerate(news.parts, 1):
         if part.constant:
             return options.not_applicable(f"series {number} is fully explained by its own past", n)
-    if not uses_ranks(options, RankPairs):
-        return replace(_test_letters(news, options, whitened=True), n=n)
-    fresh = [list(ranked_views(part.columns).values()) for part in news]
-    slow = [[Ranked(item.level[later]) for item in own] for own in whitened]
-    pairings = _pairings(fresh, fresh, 0.5, turn=False)
-    pairings += _pairings(fresh, slow, 0.25, turn=False) + _pairings(fresh, slow, 0.25, turn=True)
-    judged, p = calibrate_by_shifts(
-        *_rank_bets(pairings, fresh, news[0].depth(), options, shifts), n, options
-    )
-    return options.result(evidence_of(judged, _rank_code(options)), p, n, _STATIONARY, approximate=True)
+    if ranked:
+        return judge_news(news, n, options)
+    moves = period_shifts(news.parts, news.times, options, news.period)
+    return replace(_test_letters(news.parts, options, assumes=STATIONARY, moves=moves), n=n)
 
 
 def _test_letters(
-    parts: list[Series], options: Options, given_joint_past: bool = False, whitened: bool = False
+    parts: list[Series],
+    options: Options,
+    given_joint_past: bool = False,
+    assumes: str = "",
+    moves: Rearrange | None = None,
 ) -> Result:
+    """Any code on the joint letters. `moves` are the shifts in time, if those are to calibrate it."""
     code, order, shape = options.code or markov_code(), options.order, parts[0]
     tried = levels([column for part in parts for column in part.columns], options.partition, options.alphabet)
     cells, nulls = {}, {}
@@ -242,8 +190,8 @@ def _test_letters(
     shuffles: list[MarkovShuffle] = []
 
     def draw(count: int) -> np.ndarray:
-        if options.calibration == "shift":
-            orders = [shifts(options.rng, shape.n, count) for _ in parts[1:]]
+        if moves:
+            orders = [moves(options.rng, count) for _ in parts[1:]]
         elif order:
             if not shuffles:
                 shuffles.extend(
@@ -254,9 +202,8 @@ def _test_letters(
             orders = [permutations(options.rng, shape.n, count) for _ in parts[1:]]
         return np.array([saved([slice(None), *rows])[0] for rows in zip(*orders, strict=True)])
 
-    if options.calibration == "shift":
+    if moves:
         p = calibrate_any_code_by_shifts(bits, draw, shape.n, options)
-        assumes = _STATIONARY if whitened else "that the series are stationary, with short memory"
         return options.result(evidence, p, shape.n, assumes, approximate=True)
     if given_joint_past or (order and len(tried) > 1):
         if options.calibration == "permutation":
@@ -267,8 +214,7 @@ def _test_letters(
     note_rare_letters(level, p, options)
     what = "the series" if level.name == LETTERS else "the series' cells"
     form = "jointly form a Markov chain" if given_joint_past else "are Markov chains"
-    assumes = f"that {what} {form} of order at most {order}" if order else _EXCHANGEABLE
-    assumes += "" if given_joint_past else _checked(options, shape.n)
+    assumes = f"that {what} {form} of order at most {order}" if order else assumes
     return options.result(evidence, p, shape.n, assumes, approximate=bool(order and level.from_data))
 
 
@@ -281,7 +227,3 @@ def _length_given_joint_past(parts: list[Cells], shape: Series, order: int) -> f
         contexts, counts = relabel(contexts * shape.n + letters[places - lag])
     words = [relabel(contexts * shape.n + relabel(part.letters)[0][places])[1] for part in parts]
     return sum(sum_xlogx(counts) - sum_xlogx(item) for item in words)
-
-
-def _checked(options: Options, n: int) -> str:
-    return CHECKED if options.calibration == "auto" and n >= MIN_SHIFTED else ""

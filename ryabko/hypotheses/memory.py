@@ -2,47 +2,34 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft
 
-from ryabko.codes.base import log2_mean
 from ryabko.codes.ranks.bets import Ranked
-from ryabko.codes.ranks.serial import RankSerial
+from ryabko.core.result import Result
 from ryabko.hypotheses.data import Series
 from ryabko.hypotheses.lengths import code_length, null_length
 from ryabko.hypotheses.partitions import as_cells, is_discrete, joint
 from ryabko.hypotheses.serial import markov_code
 
-# Far laxer than a test: a needless switch costs a little power, and a missed one costs validity.
-SUSPECT_BITS = 2.5
-SUSPECT_LAG_ONE = 1.5  # standard errors
 MAX_SEASON = 400
-CHECKED = " (a check found nothing against this)"
 
 
-def shows_memory(samples: Sequence[Series], order: int, *, pooled: bool) -> bool:
-    """Whether the samples seem to depend on more than their last `order` values.
+def exceeds_order(sample: Series, order: int) -> bool:
+    """Whether the sample seems to depend on more than its last `order` values."""
+    if not all(map(is_discrete, sample.columns)):
+        return True
+    cells = joint([as_cells(column) for column in sample.columns])
+    length = code_length(markov_code(), sample.split(cells.letters), cells.size)
+    return null_length(cells, sample, order, False) - length > 0
 
-    A mild correlation spoils a comparison of samples, which `pooled` asks for, but spoils a test of
-    independence only if two series have it.
-    """
-    if order:
-        return any(_exceeds_order(sample, order) for sample in samples)
-    bits, scores = [], []
-    for sample in samples:
-        depth = sample.depth()
-        columns = [Ranked(column) for column in sample.columns]
-        scores.append(max(_lag_one_score(column, depth) for column in columns))
-        if scores[-1] > 5:
-            return True
-        bits += [RankSerial().bets(column, depth).bits()[0] for column in columns]
-    if pooled:
-        weights = np.sqrt([sample.n for sample in samples])
-        score = float(weights @ scores / np.linalg.norm(weights))
-    else:
-        score = sorted(map(abs, scores))[-2]
-    return log2_mean(bits) > SUSPECT_BITS or score > SUSPECT_LAG_ONE
+
+def after_check(result: Result) -> Result:
+    """Given that `exceeds_order` passed the data, their p-value is no longer exact, nor a bound."""
+    note = "A check found no longer memory. It can miss a faint one, so the p-value is approximate."
+    return replace(result, approximate=True, notes=(*result.notes, note))
 
 
 def memory_length(samples: Sequence[Series]) -> float:
@@ -94,18 +81,3 @@ def _by_autoregression(correlations: np.ndarray, n: int) -> float:
         fft.irfft(np.abs(fft.rfft(np.append(1, -best), 2**16)) ** -2)[: 2**15] if len(best) else np.ones(1)
     )
     return 4 * float(np.arange(len(model)) @ model) / max(model[0], 2 * model.sum() - model[0])
-
-
-def _lag_one_score(column: Ranked, depth: np.ndarray) -> float:
-    level, follows = column.scores["level"][column.levels], depth[1:] > 0
-    if not level.any() or not follows.any():
-        return 0.0
-    return float((level[1:] * level[:-1])[follows].mean() + 1 / (len(level) - 1)) * math.sqrt(follows.sum())
-
-
-def _exceeds_order(sample: Series, order: int) -> bool:
-    if not all(map(is_discrete, sample.columns)):
-        return True
-    cells = joint([as_cells(column) for column in sample.columns])
-    length = code_length(markov_code(), sample.split(cells.letters), cells.size)
-    return null_length(cells, sample, order, False) - length > 0

@@ -1,6 +1,6 @@
 """The options that the tests share, and the results that they build."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +47,10 @@ class Options:
     rng: np.random.Generator = field(default_factory=lambda: make_rng(None)[0])
     notes: list[str] = field(default_factory=list)
     independent: bool = False
+
+    def apart(self) -> "Options":
+        """A copy for a second reading, whose notes are its own."""
+        return replace(self, notes=list(self.notes))
 
     def differenced(self, series: Series) -> Series:
         return difference(series, self.diff, self.seasonal_diff)

@@ -1,24 +1,55 @@
 """Random rearrangements, as rows of indices, that leave the law of the data unchanged under a null."""
 
+import math
+
 import numpy as np
 
 from ryabko.kernels.counting import relabel
 from ryabko.kernels.jit import kernel
 
 SHIFTED_BLOCKS = 8
+ENOUGH_SHIFTS = 20_000
 
 
 def permutations(rng: np.random.Generator, n: int, count: int) -> np.ndarray:
     return _shuffled(rng.random((count, n)))
 
 
-def shifts(rng: np.random.Generator, n: int, count: int) -> np.ndarray:
+def shifts(rng: np.random.Generator, n: int, count: int, blocks: int = SHIFTED_BLOCKS) -> np.ndarray:
     """Turn the series by a random time, cut it into a few long blocks, and shuffle them.
 
     Turns alone are too few for a small alpha, and those by a few steps keep a lagged dependence.
     """
-    starts = np.unique(np.arange(SHIFTED_BLOCKS) * n // SHIFTED_BLOCKS)
+    starts = np.unique(np.arange(blocks) * n // blocks)
     return (block_permutations(rng, starts, n, count) + rng.integers(n, size=(count, 1))) % n
+
+
+class PeriodShifts:
+    """Shifts by whole periods, so that each value keeps its phase: noon is only ever compared with noon.
+
+    Where the turns of the period are few, it is cut into parts that are shifted each on its own.
+    """
+
+    def __init__(self, times: np.ndarray, period: int) -> None:
+        self.n, self.period = len(times), period
+        if period == 1:
+            return
+        turns, self.phases = np.divmod(times, period)
+        # The last turn is short. Leaving it in place keeps neighbours together.
+        self.turns = int(times[-1] + 1) // period
+        self.blocks = min(SHIFTED_BLOCKS, max(1, self.turns // 4))
+        choices = self.turns * math.factorial(self.blocks - 1)
+        self.parts = min(period, math.ceil(math.log(ENOUGH_SHIFTS) / math.log(choices)))
+        pieces = turns * self.parts + self.phases * self.parts // period
+        self.bounds = np.searchsorted(pieces, np.arange(self.turns * self.parts + 1))
+        self.slots = np.argsort(self.phases, kind="stable")
+        self.firsts = np.searchsorted(self.phases[self.slots], np.arange(period))
+
+    def __call__(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        if self.period == 1:
+            return shifts(rng, self.n, count)
+        moved = [shifts(rng, self.turns, count, self.blocks) * self.parts + j for j in range(self.parts)]
+        return _dealt_by_phase(np.hstack(moved), self.bounds, self.phases, self.slots, self.firsts)
 
 
 def block_permutations(rng: np.random.Generator, starts: np.ndarray, n: int, count: int) -> np.ndarray:
@@ -65,6 +96,23 @@ def _shuffled(uniforms: np.ndarray) -> np.ndarray:
             other = int(uniforms[row, t] * (t + 1))
             orders[row, t] = orders[row, other]
             orders[row, other] = t
+    return orders
+
+
+@kernel
+def _dealt_by_phase(
+    pieces: np.ndarray, bounds: np.ndarray, phases: np.ndarray, slots: np.ndarray, firsts: np.ndarray
+) -> np.ndarray:
+    """Take the pieces in each row's order, and put each value in the next free slot of its phase."""
+    orders = np.empty((len(pieces), len(phases)), np.int64)
+    for row in range(len(pieces)):
+        free = firsts.copy()
+        for t in range(bounds[-1], len(phases)):
+            orders[row, t] = t
+        for piece in pieces[row]:
+            for t in range(bounds[piece], bounds[piece + 1]):
+                orders[row, slots[free[phases[t]]]] = t
+                free[phases[t]] += 1
     return orders
 
 

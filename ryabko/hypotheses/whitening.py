@@ -1,48 +1,93 @@
 """What is new in a series once its trend, its cycles and its own past are allowed for.
 
 Each series is whitened alone, so independent series stay independent. What remains is close to stationary,
-as shifts in time require, even for a random walk.
+as shifts in time require, even for a random walk. Noise comes back as it was.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
 
+from ryabko.codes.ranks.bets import Ranked
+from ryabko.hypotheses.cycles import cycles, folded, without_season
 from ryabko.hypotheses.data import is_numeric
+from ryabko.hypotheses.filters import (
+    NEGLIGIBLE,
+    autoregression,
+    evened,
+    local_variances,
+    prediction_errors,
+    without_drift,
+)
 from ryabko.hypotheses.partitions import as_cells
 
 MAX_ORDER = 32
-MAX_CYCLES = 24
+MAX_SCORE_ORDER = 8
 SMOOTH = 0.1  # the variance of the second differences, over that of the first
-NEGLIGIBLE = 1e-9  # of the standard deviation
+ATOM = 0.2  # the share of one value, above which filters would rank its ties by the clock
+EPOCHS = 8
+TREND_SCORE = 2.5  # standard errors
 
 
 class Whitened(NamedTuple):
     level: np.ndarray
     """The series without its cycles."""
     news: np.ndarray
+    order: int = 1
+    """How many earlier values the news are measured from."""
 
 
-def whiten(column: np.ndarray, depth: np.ndarray, times: np.ndarray, of_steps: bool = False) -> Whitened:
-    """`times` keeps cycles in phase across missing values."""
+def whiten(
+    column: np.ndarray, depth: np.ndarray, times: np.ndarray, period: int = 1, of_steps: bool = False
+) -> Whitened:
+    """`period` is one that the series is known to have."""
     values = (column if is_numeric(column) else as_cells(column).letters).astype(np.float64)
     values /= np.abs(values).max() or 1.0
+    # What arithmetic leaves of a zero, such as sin π, follows the clock, and ranks would magnify it.
+    values[np.abs(values) < 1e-12 * np.quantile(np.abs(values), 0.75)] = 0
     steps = np.diff(values, prepend=values[0]) * (depth > 0)
-    if np.mean(steps[depth > 0] == 0) > 0.5 and np.mean(steps**2) < values.var() if depth.any() else False:
+    if depth.any() and np.mean(steps[depth > 0] == 0) > 0.5 and np.mean(steps[depth > 0] ** 2) < values.var():
         # A value that mostly stays put has no news between its changes.
         return Whitened(values, np.round(steps, 12))
     bends = np.diff(steps)[depth[1:] > 1]
     if not of_steps and len(bends) > 16 and bends.var() < SMOOTH * steps[depth > 0].var():
         return Whitened(values, _news_of_steps(steps, depth, times))
-    level = (values - values.mean()) / (values.std() or 1.0)
+    if not is_numeric(column) or np.unique(values, return_counts=True)[1].max() > ATOM * len(values):
+        return Whitened(values, values, order=0)
+    if _scale_follows_level(values) and values.min() > 0 and not _scale_follows_level(np.log(values)):
+        values = np.log(values)
+    elif _scale_follows_level(values):
+        values = evened(without_drift(values, robust=True))
+    return _whiten_measurements((values - values.mean()) / values.std(), depth, times, period)
+
+
+def _scale_follows_level(values: np.ndarray) -> bool:
+    """As in growth or decay, where any fit to the values as they are would serve only the largest."""
+    if len(values) < 8 * EPOCHS:
+        return False
+    levels = [np.median(epoch) for epoch in np.array_split(values, EPOCHS)]
+    scales = np.array([np.median(epoch) for epoch in np.array_split(np.abs(np.diff(values)), EPOCHS)])
+    if not np.ptp(levels) > 3 * scales.max() > 9 * scales.min():
+        return False
+    return bool(abs(np.corrcoef(levels, scales)[0, 1]) > 0.7)
+
+
+def _whiten_measurements(values: np.ndarray, depth: np.ndarray, times: np.ndarray, period: int) -> Whitened:
     clock = (times - times.mean()) / times.std()
-    level = level - _cycles(level - clock * np.mean(clock * level), depth, times)
-    news = _prediction_errors(level - clock * np.mean(clock * level), depth, MAX_ORDER)
-    if news.std() < NEGLIGIBLE:
-        return Whitened(level, np.zeros(len(news)))
-    return Whitened(level, _steadied(news, depth, times))
+    slope = np.mean(clock * values)
+    trend = clock * slope * (abs(slope) * math.sqrt(len(values)) > TREND_SCORE)
+    rest = without_season(values - trend, times, period)
+    rest = rest - cycles(rest, depth, times)
+    errors, order = autoregression(rest, depth, MAX_ORDER)
+    if errors.std() < NEGLIGIBLE:
+        return Whitened(rest + trend, np.zeros(len(errors)))
+    if without_drift(errors, robust=True) is errors:
+        news = evened(errors)
+        return Whitened(rest + trend if order else news, news, order)
+    # An autoregression that leaves a drift also errs at the start, in the same way for every such series.
+    steady = evened(without_drift(rest, robust=True))
+    return Whitened(rest + trend, *autoregression(steady, depth, MAX_ORDER))
 
 
 def _news_of_steps(steps: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -55,98 +100,42 @@ def _news_of_steps(steps: np.ndarray, depth: np.ndarray, times: np.ndarray) -> n
     return news
 
 
-def _steadied(news: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Take out slow or periodic changes of mean and scale, which unrelated series often share."""
-    window = max(25, len(news) // 16) | 1
-    news = news - np.median(news)
-    limit = 2 * np.quantile(np.abs(news), 0.95) or np.abs(news).max()
-    news = news - ndimage.uniform_filter1d(np.clip(news, -limit, limit), 3 * window)
-    size = np.minimum(np.abs(news), limit)
-    slow = np.maximum(ndimage.uniform_filter1d(size, window), NEGLIGIBLE)
-    periodic = np.maximum(1 + _cycles(size / slow - 1, depth, times), 0.1)
-    return news / slow / periodic
+class Residuals(Ranked):
+    """A column's ranks, with each score less what the clock and that score's past say about it.
+
+    Two series of counts that are both high at noon, or both quiet for a month, still have no residuals
+    in common. The scores are not ranked again, since that would order tied values by the clock.
+    """
+
+    def __init__(self, column: Ranked, times: np.ndarray, period: int) -> None:
+        vars(self).update(vars(column))
+        self._surprises: dict[str, tuple[np.ndarray, np.ndarray]] = {}
+        for name, table in self.scores.items():
+            if table.any() and (found := _surprises(table.take(self.levels), times, period)):
+                self._surprises[name] = found
+
+    def surprises(
+        self, score: str, rows: np.ndarray, orders: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        if score not in self._surprises:
+            return super().surprises(score, rows, orders)
+        residuals, risks = self._surprises[score]
+        return (
+            (residuals[None], risks[None]) if orders is None else (residuals.take(orders), risks.take(orders))
+        )
 
 
-def _prediction_errors(values: np.ndarray, depth: np.ndarray, max_order: int) -> np.ndarray:
-    """Errors of Burg's autoregression, of the order that AIC picks; lower where the past is shorter."""
-    forward, backward = values.copy(), values.copy()
-    best, gain, best_gain = values, 0.0, 0.0
-    for order in range(1, min(max_order, len(values) // 10) + 1):
-        usable = depth[1:] >= order
-        ahead, behind = forward[1:] * usable, backward[:-1] * usable
-        energy = ahead @ ahead + behind @ behind
-        if usable.sum() < 8 or energy < NEGLIGIBLE**2:
-            break
-        reflection = 2 * (ahead @ behind) / energy
-        kept = max(1 - reflection**2, NEGLIGIBLE**2)
-        # Values too early for this order shrink with the rest, so that all errors have one scale.
-        forward *= math.sqrt(kept)
-        forward[1:] = np.where(usable, ahead - reflection * behind, forward[1:])
-        backward[1:] = behind - reflection * ahead
-        gain -= usable.sum() * math.log(kept) + 2
-        if gain > best_gain:
-            best, best_gain = forward * (depth > 0), gain
-    return best
-
-
-def _cycles(values: np.ndarray, depth: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """The part of the values that repeats: sinusoids, and a fixed profile if it has sharp edges."""
-    if len(values) < 24 or times[-1] > 8 * len(values):
-        return np.zeros(len(values))
-    waves, periods = _sinusoids(values, depth, times)
-    if not periods or (rest := _prediction_errors(values - waves, depth, 1)).std() < NEGLIGIBLE:
-        return waves
-    # Harmonics too faint to stand out one by one show up when the rest is folded at the whole period.
-    multiples = np.outer(periods[:3], np.arange(1, 13)).ravel()
-    whole = np.unique(np.round(multiples[(multiples > 2.5) & (multiples < len(values) / 4)])).astype(int)
-    energy = rest.var() * len(rest)
-    scores = [
-        (np.sum(_folded(rest, times, p) ** 2) / energy * len(rest) - p) / math.sqrt(2 * p) for p in whole
-    ]
-    if max(scores, default=0) < 1:
-        return waves
-    period = int(whole[np.argmax(scores)])
-    profile = _folded(values - ndimage.uniform_filter1d(values, period), times, period)
-    return profile + _sinusoids(values - profile, depth, times)[0]
-
-
-def _folded(values: np.ndarray, times: np.ndarray, period: int) -> np.ndarray:
-    phases = times % period
-    return (np.bincount(phases, values) / np.maximum(np.bincount(phases), 1))[phases]
-
-
-def _sinusoids(values: np.ndarray, depth: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, list[float]]:
-    """The sum of the sinusoids that stand out from the spectrum around them, and their periods."""
-    span = int(times[-1]) + 1
-    clock, size = (times - times.mean()) / span, fft.next_fast_len(4 * span, real=True)
-    total, periods = np.zeros(len(values)), []
-    for _ in range(min(MAX_CYCLES, len(values) // 16)):
-        rest = values - total
-        if rest.std() < NEGLIGIBLE or (frequency := _sharpest_line(rest, depth, times, size)) is None:
-            break
-        # The terms in `clock` absorb the error in the frequency.
-        cosine, sine = np.cos(frequency * times), np.sin(frequency * times)
-        basis = np.array([cosine, sine, clock * cosine, clock * sine, clock**2 * cosine, clock**2 * sine])
-        total += np.linalg.lstsq(basis @ basis.T, basis @ rest, rcond=1e-9)[0] @ basis
-        periods.append(2 * math.pi / frequency)
-    return total, periods
-
-
-def _sharpest_line(values: np.ndarray, depth: np.ndarray, times: np.ndarray, size: int) -> float | None:
-    spaced = np.zeros(int(times[-1]) + 1)
-    spaced[times] = _prediction_errors(values, depth, 1)
-    power = np.abs(fft.rfft(spaced, size)) ** 2
-    width = 4 * max(24, math.isqrt(len(spaced)))
-    bands = np.array_split(power, max(1, len(power) // width))
-    centres = np.cumsum([len(band) for band in bands]) - len(bands[0]) / 2
-    floor = np.interp(np.arange(len(power)), centres, [np.median(band) for band in bands]) / math.log(2)
-    height = power / np.maximum(floor, NEGLIGIBLE**2)
-    height[: 3 * size // len(spaced)] = 0  # fewer than three turns are a trend
-    peak = int(np.argmax(height))
-    if height[peak] < math.log(len(spaced)) + 4:
+def _surprises(scores: np.ndarray, times: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """Residuals of variance 1, with risks that follow their variance in time; None if time explains nothing."""
+    raw = scores.astype(np.float64)
+    rest = without_drift(without_season(raw, times, period), robust=False)
+    rest = prediction_errors(rest, np.arange(len(raw)), MAX_SCORE_ORDER)
+    slow = local_variances(rest)
+    if rest is raw and slow is None and period == 1:
         return None
-    offset = 0.0
-    if peak + 1 < len(power):
-        before, at, after = power[peak - 1 : peak + 2]
-        offset = (before - after) / (2 * (before - 2 * at + after)) if at > max(before, after) else 0.0
-    return 2 * math.pi * (peak + offset) / size
+    variance = rest.var()
+    if variance < NEGLIGIBLE:
+        return np.zeros_like(scores), np.ones_like(scores)
+    rest = (rest - rest.mean()) / math.sqrt(variance)
+    variances = folded(rest**2, times, period) * (1 if slow is None else slow / variance)
+    return rest.astype(np.float32), ((rest**2 + 2 * variances) / 3).astype(np.float32)

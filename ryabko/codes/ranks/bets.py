@@ -18,7 +18,7 @@ import numpy as np
 from scipy.special import erf, ndtri
 
 from ryabko.codes.base import LOG2_E
-from ryabko.codes.ranks.kernels import looked_up, table_bits
+from ryabko.codes.ranks.kernels import looked_up, surprises, table_bits
 
 MAX_LEVELS = 4096
 MAX_TABLE_LETTERS = 64
@@ -91,6 +91,12 @@ class Ranked:
 
     def scored(self, score: str, rows: np.ndarray) -> np.ndarray:
         return looked_up(self.scores[score], rows)
+
+    def surprises(
+        self, score: str, rows: np.ndarray, orders: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The surprises and risks of `rows(orders)`. Here the levels alone decide them."""
+        return surprises(self.scored(score, rows))
 
     def cells(self, size: int) -> np.ndarray:
         if size not in self._cells:

@@ -8,7 +8,7 @@ import numpy as np
 from ryabko.codes.base import BaseCode
 from ryabko.codes.markov import Krichevsky
 from ryabko.codes.ranks.bets import Ledger, Ranked, bet_bits, depths
-from ryabko.codes.ranks.kernels import averaged_sums, lagged_sums, looked_up, surprises
+from ryabko.codes.ranks.kernels import averaged_sums, lagged_sums, looked_up
 from ryabko.core.errors import check_integer
 from ryabko.core.sample import Segments, as_letters
 
@@ -55,6 +55,7 @@ class RankPairs(BaseCode):
         coded_orders: np.ndarray | None = None,
         known_orders: np.ndarray | None = None,
         sign: int = 1,
+        with_tables: bool = True,
     ) -> Ledger:
         """Bets on one column given all of another. A lag is positive, times `sign`, if `known` leads."""
         ledger = Ledger()
@@ -62,14 +63,17 @@ class RankPairs(BaseCode):
             return ledger
         rows, given, n = coded.rows(coded_orders), known.rows(known_orders), len(depth)
         reach = min(self.max_lag, int(depth.max()), n // 8)
+        staked: dict[str, np.ndarray] = {}
         for score in dict.fromkeys(term[0] for term in _TERMS):
             if not coded.scores[score].any():
                 continue
-            target = surprises(coded.scored(score, rows))
+            target = coded.surprises(score, rows, coded_orders)
             for own, other, at_once, delayed, top, kind in _TERMS:
                 if own != score or not known.scores[other].any():
                     continue
-                stakes = surprises(known.scored(other, given))[0]
+                if other not in staked:
+                    staked[other] = known.surprises(other, given, known_orders)[0]
+                stakes = staked[other]
                 span = reach if top is None else min(top, reach)
                 lags = np.arange(-span, span + 1)
                 shares = np.maximum(np.abs(lags), 1) ** -1.0
@@ -81,7 +85,7 @@ class RankPairs(BaseCode):
                     memories = np.array([memory for memory in (4.0, 16.0) if memory <= n / 8])
                     bits = bet_bits(*averaged_sums(*target, stakes, memories, depth), WIDTH / n)
                     ledger.add(bits, 0.01, "correlation spread over about {:.0f} lags", memories)
-        tables = _tables(coded, known)
+        tables = _tables(coded, known) if with_tables else []
         for size, other_size in tables:
             bits = coded.table(rows, size, depth, given=looked_up(known.cells(other_size), given))
             finding = "values that occur together at lag 0"

@@ -1,7 +1,7 @@
 """A rank code for differences between samples."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,9 @@ from ryabko.codes.ranks.kernels import stretch_sums, surprises
 from ryabko.core.sample import Segments, as_letters
 
 WIDTH = 8.0  # prior variance of an effect, in squared standard errors
+TABLE_WIDTH = 2.0  # the same, for each cell of a table
+TABLE_WEIGHT = 0.08
+FREQUENCIES = "how often values occur"
 
 _TRAITS = (
     ("level", 0.36, "location"),
@@ -30,6 +33,10 @@ class Trait(NamedTuple):
     values: np.ndarray
     weight: float
     name: str
+    share: float = 0.0
+    """For one cell of a table, its degrees of freedom."""
+    inflation: float = 1.0
+    """How much more the samples' means vary than those of independent values would."""
 
 
 class RankSamples(BaseCode):
@@ -62,60 +69,68 @@ class RankSamples(BaseCode):
         tables = tables[1:] or tables
         for size in tables:
             bits = pooled.table(rows, size, depth, given=given)
-            finding = "a difference in how often values occur"
-            ledger.add(bits, 0.08 / len(tables), finding, partition=pooled.partition_name(size))
+            finding = f"a difference in {FREQUENCIES}"
+            ledger.add(bits, TABLE_WEIGHT / len(tables), finding, partition=pooled.partition_name(size))
         return ledger
 
-    def block_traits(self, pooled: Ranked, depth: np.ndarray, starts: np.ndarray) -> list[Trait]:
-        """What each block of a serially dependent series is like, its dynamics included."""
-        traits = []
-        roots = np.sqrt(np.diff(starts, append=len(depth)))
 
-        def add(values: np.ndarray, weight: float, name: str, known: np.ndarray | None = None) -> None:
-            values = values.astype(np.float64)
-            if known is None or known.any():
-                centred = values - values.mean() if known is None else (values - values[known].mean()) * known
-                sums = np.add.reduceat(centred, starts) / roots
-                if sums.std() > 1e-6:
-                    traits.append(Trait((sums / sums.std()).astype(np.float32), weight, name))
-
-        for score, weight, name in _TRAITS:
-            add(pooled.scores[score].take(pooled.levels), weight, name)
-        cells = pooled.cells(max(pooled.cell_counts(8))).take(pooled.levels)
-        for cell in range(top := int(cells.max()) + 1):
-            add(cells == cell, 0.1 / top, "how often values occur")
-        level = pooled.scores["level"].take(pooled.levels)
-        for lag, weight in enumerate((0.16, 0.03, 0.02, 0.01), 1):
-            add(np.abs(level - np.roll(level, lag)), weight, f"dynamics at lag {lag}", depth >= lag)
+def traits(pooled: Ranked, depth: np.ndarray, dynamics: bool) -> Iterator[Trait]:
+    """Numbers for each value, of mean 0 and variance 1, in whose means samples may differ."""
+    for score, weight, name in _TRAITS:
+        if pooled.scores[score].any():
+            yield Trait(pooled.scores[score].take(pooled.levels), weight, name)
+    size = max(pooled.cell_counts(8 if len(depth) < 400 else 16))
+    cells = pooled.cells(size).take(pooled.levels)
+    if cells.max() > 1:
+        for cell, count in enumerate(np.bincount(cells)):
+            yield from _standard(cells == cell, TABLE_WEIGHT, FREQUENCIES, share=1 - count / len(cells))
+    if not dynamics:
+        return
+    level = pooled.scores["level"].take(pooled.levels)
+    for lag, weight in enumerate((0.18, 0.03, 0.02, 0.01), 1):
+        yield from _standard(
+            np.abs(level - np.roll(level, lag)), weight, f"dynamics at lag {lag}", depth >= lag
+        )
+    if len(pooled.counts) > 2:
         cells = pooled.cells(4).take(pooled.levels)
         steps = 4 * np.roll(cells, 1) + cells
         for step in range(16):
-            add(steps == step, 0.004, "dynamics at lag 1", depth >= 1)
-        return traits
+            yield from _standard(steps == step, 0.004, "dynamics at lag 1", depth >= 1)
 
-    def block_bets(
-        self,
-        traits: list[Trait],
-        sizes: Sequence[int],
-        orders: np.ndarray | None = None,
-        inflation: float = 1.0,
-    ) -> Ledger:
-        """As `bets`, with whole blocks in place of values; `sizes` counts blocks.
 
-        `inflation` is how much the correlation of neighbouring blocks raises the variance of their sum.
-        """
-        ledger = Ledger()
-        for values, weight, name in traits:
-            bits = _contrast_bits(values[None] if orders is None else values[orders], sizes, inflation)
+def trait_bets(traits: Sequence[Trait], sizes: Sequence[int], orders: np.ndarray | None = None) -> Ledger:
+    """Bets on the traits of samples laid end to end, each discounted by its inflation."""
+    ledger, table = Ledger(), []
+    for values, weight, name, share, inflation in traits:
+        rows = values[None] if orders is None else values.take(orders)
+        bits = _contrast_bits(rows, sizes, inflation, TABLE_WIDTH if share else WIDTH)
+        if share:
+            table.append(share * bits)
+        else:
             ledger.add(bits, weight, f"a difference in {name}")
-        return ledger
+    if table:
+        # As in Pearson's χ², the cells' evidence adds up.
+        ledger.add(np.sum(table, axis=0), TABLE_WEIGHT, f"a difference in {FREQUENCIES}")
+    return ledger
 
 
-def _contrast_bits(scores: np.ndarray, sizes: Sequence[int], inflation: float = 1.0) -> np.ndarray:
+def _standard(
+    values: np.ndarray, weight: float, name: str, known: np.ndarray | None = None, share: float = 0.0
+) -> Iterator[Trait]:
+    """The trait, unless it is constant. It is 0 where it is not `known`."""
+    if known is None or known.any():
+        centred = values - values.mean() if known is None else (values - values[known].mean()) * known
+        if centred.std() > 1e-6:
+            yield Trait((centred / centred.std()).astype(np.float32), weight, name, share)
+
+
+def _contrast_bits(
+    scores: np.ndarray, sizes: Sequence[int], inflation: float = 1.0, width: float = WIDTH
+) -> np.ndarray:
     """Bet on each sample against all later ones, and reinvest. Each gain is that sample's excess total."""
     ends = np.cumsum(sizes)
     n, starts = ends[-1], ends - sizes
     stakes = np.repeat(n - ends, sizes) / np.maximum(np.arange(n - 1, -1, -1), 1)
     gains, risks = stretch_sums(*surprises(scores), stakes, starts)
-    width = WIDTH / math.sqrt(len(sizes) - 1) / np.add.reduceat(stakes**2, starts)[:-1]
-    return bet_bits(gains / math.sqrt(inflation), risks, width).sum(axis=1, keepdims=True)
+    widths = width / math.sqrt(len(sizes) - 1) / np.add.reduceat(stakes**2, starts)[:-1]
+    return bet_bits(gains / math.sqrt(inflation), risks, widths).sum(axis=1, keepdims=True)

@@ -14,7 +14,7 @@ from ryabko.gof import calibration as calibrate
 from ryabko.gof.inputs import as_values, check_varies
 from ryabko.gof.laws.families import Family, Params, check_support, resolve
 from ryabko.gof.lequesne_regnault.vasicek_song import FEWEST_VALUES
-from ryabko.gof.rounding import Resolution, find_rounding, rounding_note, too_coarse, unround
+from ryabko.gof.rounding import Resolution, draws_from, prepare
 
 TITLE = "Compression identity test"
 
@@ -38,17 +38,16 @@ def compression_test(
 
     values, alpha = as_values(x), check_alpha(alpha)
     law, fixed = resolve(family, params)
-    n, null = len(values), f"the values are independent draws from {law.describe(fixed)}"
+    n, null = len(values), draws_from(law, fixed)
     generator, seed = make_rng(rng)
     if n < FEWEST_VALUES:
         return calibrate.too_few(TITLE, null, alpha, n, FEWEST_VALUES)
     check_varies(values)
-    if rounding := find_rounding(values, resolution):
-        if fixed is None and (reason := too_coarse(values, rounding)):
-            return Result.not_applicable(test=TITLE, null=null, reason=reason, alpha=alpha, n=n)
-        values = unround(values, rounding, law, fixed, generator)
-    notes = (rounding_note([rounding]),) if rounding else ()
+    values, fixed, rounding, null, notes, reason, more = prepare(values, law, fixed, resolution, generator)
+    if reason:
+        return Result.not_applicable(test=TITLE, null=null, reason=reason, alpha=alpha, n=n)
     details = {"family": law.name, "parameter_names": law.parameters, "resolution": rounding.step or None}
+    details |= more
 
     if fixed is not None:
         result = identity_test(values, law.frozen(fixed), alpha=alpha)

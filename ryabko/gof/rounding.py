@@ -6,7 +6,10 @@ data say, are left as they were.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -14,6 +17,7 @@ from scipy.special import ndtr, ndtri
 from ryabko.core.errors import InputError
 from ryabko.gof.inputs import centre_and_scale, check_real, whiten
 from ryabko.gof.laws.families import Family, Params, check_support
+from ryabko.gof.regridding import Cells, uneven_cells
 
 Resolution = float | str | None
 
@@ -30,6 +34,8 @@ class Rounding:
 
     step: float = 0.0
     digits: int = 0
+    uneven: Cells | None = field(default=None, compare=False)
+    """The cells of the very values for which this was found, if they were rounded twice."""
 
     def __bool__(self) -> bool:
         return self.step > 0
@@ -37,10 +43,14 @@ class Rounding:
     def __str__(self) -> str:
         if not self:
             return "not at all"
+        if self.uneven:
+            return f"twice, to uneven steps of about {self.step:.3g}"
         return f"to {self.digits} significant digits" if self.digits else f"to a step of {self.step:.3g}"
 
     def cells(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How far each value's cell reaches below it and above it."""
+        if self.uneven:
+            return self.uneven
         if not self.digits:
             return (np.full(len(values), self.step / 2),) * 2
         # At a power of ten, the side nearer zero has the finer digits.
@@ -72,6 +82,82 @@ def find_rounding(values: np.ndarray, resolution: Resolution) -> Rounding:
                 return Rounding(smallest, digits)
             break
     return Rounding(smallest if on_grid else typical)
+
+
+def find_cells(
+    values: np.ndarray, resolution: Resolution, quantile: Callable[[np.ndarray], np.ndarray]
+) -> Rounding:
+    """As `find_rounding`, but "auto" also allows for a second rounding. `quantile` is the tested law's."""
+    rounding = find_rounding(values, resolution)
+    if resolution != "auto" or not rounding or rounding.digits:
+        return rounding
+    return replace(rounding, uneven=uneven_cells(values, quantile))
+
+
+class Unrounded(NamedTuple):
+    """A sample made ready for a test of a continuous law, or the `reason` why it cannot be."""
+
+    values: np.ndarray
+    fixed: Params | None
+    rounding: Rounding
+    null: str
+    notes: tuple[str, ...] = ()
+    reason: str = ""
+    details: Mapping[str, Any] = MappingProxyType({})
+
+
+def draws_from(family: Family, fixed: Params | None) -> str:
+    return f"the values are independent draws from {family.describe(fixed)}"
+
+
+def prepare(
+    values: np.ndarray,
+    family: Family,
+    fixed: Params | None,
+    resolution: Resolution,
+    generator: np.random.Generator,
+) -> Unrounded:
+    null = draws_from(family, fixed)
+    if family.name == "uniform" and fixed is not None:
+        if resolution in (None, "auto") and _are_whole(values) and _are_whole(np.array(fixed)):
+            return _whole_numbers(values, family, fixed, generator)
+        # Here a comb is the very flaw that a test of random numbers should find.
+        rounding = find_rounding(values, resolution)
+    else:
+        rounding = find_cells(values, resolution, lambda shares: _rough_fit(values, family, fixed, shares))
+    if not rounding:
+        return Unrounded(values, fixed, rounding, null)
+    if fixed is None and (reason := too_coarse(values, rounding)):
+        return Unrounded(values, fixed, rounding, null, reason=reason)
+    smooth = unround(values, rounding, family, fixed, generator)
+    return Unrounded(smooth, fixed, rounding, null, (rounding_note([rounding]),))
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    return bool(np.all(values == np.rint(values)) and np.abs(values).max() < 2**40)
+
+
+def _whole_numbers(
+    values: np.ndarray, family: Family, ends: Params, generator: np.random.Generator
+) -> Unrounded:
+    """A die's 1 and 6 are as likely as its other faces, where a rounded uniform law gives them half."""
+    low, high = ends
+    support = (low - 0.5, high + 0.5)
+    null = f"the values are independent whole numbers from {low:.0f} to {high:.0f}, all equally likely"
+    note = (
+        "The values are whole numbers, so both ends count in full, as on a die. "
+        "If they are rounded measurements instead, give a resolution of 1."
+    )
+    smooth = unround(values, Rounding(1.0), family, support, generator)
+    return Unrounded(smooth, support, Rounding(1.0), null, (note,), details={"support": support})
+
+
+def _rough_fit(values: np.ndarray, family: Family, fixed: Params | None, shares: np.ndarray) -> np.ndarray:
+    """The quantiles of the law, fitted to the values that lie inside its support."""
+    inside = values[(values > family.support[0]) & (values < family.support[1])]
+    if fixed is None and len(np.unique(inside)) < FEWEST_LEVELS:
+        return np.full(len(shares), np.nan)
+    return family.frozen(fixed or family.estimate(np.sort(inside))[0]).ppf(shares)
 
 
 def _last_digit(values: np.ndarray, digits: int) -> np.ndarray:
@@ -126,7 +212,7 @@ def prepare_normal(
 ) -> tuple[np.ndarray, list[Rounding], str]:
     """The points to test for normality, the rounding of each column, and why not, if they cannot be."""
     whiten(points)  # refuses constant and collinear columns, which redrawing would hide
-    roundings = [find_rounding(column, resolution) for column in points.T]
+    roundings = [find_cells(column, resolution, ndtri) for column in points.T]
     for index, (column, rounding) in enumerate(zip(points.T, roundings, strict=True)):
         if reason := too_coarse(column, rounding):
             return (

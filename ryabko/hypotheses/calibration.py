@@ -32,7 +32,7 @@ class Budget(NamedTuple):
 
 COMPILED = Budget(20_000, 50_000_000)
 ANY_CODE = Budget(2_000, 2_000_000)
-ANY_CODE_SHIFTED = Budget(50_000, 10_000_000)
+ANY_CODE_LONG = Budget(50_000, 10_000_000)
 
 
 def by_bound(bits: float) -> Calibrated:
@@ -97,7 +97,7 @@ def calibrate_any_code_by_shifts(observed: float, draw: Draw, n: int, options: O
 
     The stand-in for the bound is the evidence's lead over a few shifts, in halves of their range.
     """
-    resamples = affordable(n, options.alpha, ANY_CODE_SHIFTED)
+    resamples = affordable(n, options.alpha, ANY_CODE_LONG)
     pilot = np.concatenate([draw(1) for _ in range(PILOT_SHIFTS)])
     pvalue = pvalue_from_evidence((observed - pilot.max()) / max(1.0, np.ptp(pilot) / 2))
     if not resamples or pvalue <= FIRST_LOOK * options.alpha:

@@ -19,6 +19,7 @@ from ryabko.hypotheses.wandering import TINY, wandering
 
 MAX_BLOCKS = 400
 FEWEST_BLOCKS = 40  # of one sample, unless they are single values
+FEW_STRETCHES = 6.0
 FEWEST_STRETCHES = 2.0
 SMALL = 100  # values, below which no trait is credited with varying less than independent values do
 MEMORY_SCORE = 3.5  # standard errors of a correlation at lag 1, above which dynamics are compared too
@@ -43,12 +44,13 @@ def compare_wandering(parts: list[Series], pooled: Series, options: Options, pai
             chi_square = sum(sample.sum() ** 2 / len(sample) for sample in samples) / opposition
             found = wandering(samples, chi_square, len(parts) - 1, 0 if trait.name == "location" else TRUST)
             inflation = max(found.inflation * opposition, floor)
-            if trait.share:
-                # Cells wander together, and their sum as much as its slowest part.
+            if trait.name == "location":
+                stretches.append(found.stretches)
+            elif trait.share or min(stretches) < FEW_STRETCHES:
+                # A cell, or any trait of a level that hardly turns, follows that level without showing it.
                 inflation = max(inflation, slowest)
-            elif trait.name in ("location", "scale"):
+            if trait.name in ("location", "scale"):
                 slowest = max(slowest, inflation)
-                stretches += [found.stretches] * (trait.name == "location")
             sums = np.add.reduceat(trait.values, starts, dtype=np.float64) / roots
             if (variance := sums.var()) > TINY:
                 values = (sums / math.sqrt(variance)).astype(np.float32)

@@ -22,7 +22,7 @@ def prediction_errors(values: np.ndarray, depth: np.ndarray, max_order: int) -> 
 
 
 def autoregression(values: np.ndarray, depth: np.ndarray, max_order: int) -> tuple[np.ndarray, int]:
-    """The errors of Burg's autoregression, and its order, which BIC picks. A shorter past gets a lower one."""
+    """The errors of Burg's autoregression, and the order that BIC picks. A short past gets a lower one."""
     forward, backward = values.copy(), values.copy()
     best, gain, best_gain = (values, 0), 0.0, 0.0
     price = min(math.log(max(len(values), 2)), MAX_PRICE)

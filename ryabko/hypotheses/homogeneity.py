@@ -12,7 +12,6 @@ from ryabko.core.montecarlo import Rng
 from ryabko.core.result import Result
 from ryabko.hypotheses.blocks import cut_blocks
 from ryabko.hypotheses.calibration import (
-    ANY_CODE,
     COMPILED,
     by_bound,
     calibrate_any_code_by_shifts,
@@ -20,7 +19,14 @@ from ryabko.hypotheses.calibration import (
 )
 from ryabko.hypotheses.contrasts import compare_wandering, compare_within_rows
 from ryabko.hypotheses.data import Series, pool, read_aligned, read_series
-from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
+from ryabko.hypotheses.lengths import (
+    best_level,
+    budget_for,
+    code_length,
+    each_row,
+    letter_result,
+    null_length,
+)
 from ryabko.hypotheses.memory import after_check, exceeds_order, memory_length
 from ryabko.hypotheses.options import Evidence, Options, check_options, check_switch
 from ryabko.hypotheses.partitions import LETTERS, Level, joint, levels
@@ -136,15 +142,13 @@ def _test_letters(parts: list[Series], pooled: Series, options: Options, assumes
         what = "the samples" if level.name == LETTERS else "the samples' cells"
         assumes = f"that {what} are Markov chains of order at most {order}"
         p = by_bound(evidence.bits)
-        note_rare_letters(level, p, options)
-        return options.result(evidence, p, pooled.n, assumes, level.from_data)
+        return letter_result(level, evidence, p, pooled.n, assumes, options)
 
     def draw(count: int) -> np.ndarray:
         return each_row(statistic, permutations(options.rng, pooled.n, count))
 
-    p = calibrate_exactly(evidence.bits, draw, pooled.n, options, ANY_CODE)
-    note_rare_letters(level, p, options)
-    return options.result(evidence, p, pooled.n, assumes)
+    p = calibrate_exactly(evidence.bits, draw, pooled.n, options, budget_for(level))
+    return letter_result(level, evidence, p, pooled.n, assumes, options)
 
 
 class _LetterStatistic:

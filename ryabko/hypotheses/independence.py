@@ -13,14 +13,13 @@ from ryabko.core.errors import InputError, check_choice
 from ryabko.core.montecarlo import Rng
 from ryabko.core.result import Result
 from ryabko.hypotheses.calibration import (
-    ANY_CODE,
     COMPILED,
     by_bound,
     calibrate_any_code_by_shifts,
     calibrate_exactly,
 )
 from ryabko.hypotheses.data import MAX_COLUMNS, Series, read_aligned, read_series
-from ryabko.hypotheses.lengths import best_level, code_length, note_rare_letters, null_length
+from ryabko.hypotheses.lengths import best_level, budget_for, code_length, letter_result, null_length
 from ryabko.hypotheses.memory import after_check, exceeds_order
 from ryabko.hypotheses.options import Evidence, Options, check_options
 from ryabko.hypotheses.pairings import Rearrange, pair_bets, pair_code, pair_up
@@ -210,12 +209,11 @@ def _test_letters(
             raise InputError('Above order 0, permutation takes one partition. Or use calibration="bound".')
         p = by_bound(bits)
     else:
-        p = calibrate_exactly(bits, draw, shape.n, options, ANY_CODE)
-    note_rare_letters(level, p, options)
+        p = calibrate_exactly(bits, draw, shape.n, options, budget_for(level))
     what = "the series" if level.name == LETTERS else "the series' cells"
     form = "jointly form a Markov chain" if given_joint_past else "are Markov chains"
     assumes = f"that {what} {form} of order at most {order}" if order else assumes
-    return options.result(evidence, p, shape.n, assumes, approximate=bool(order and level.from_data))
+    return letter_result(level, evidence, p, shape.n, assumes, options)
 
 
 def _length_given_joint_past(parts: list[Cells], shape: Series, order: int) -> float:

@@ -8,10 +8,12 @@ from scipy.special import gammaln
 
 from ryabko.codes.base import LOG2_E, Code
 from ryabko.core.errors import InputError
+from ryabko.core.result import Result
 from ryabko.core.sample import Segments, letter_dtype
+from ryabko.hypotheses.calibration import ANY_CODE, ANY_CODE_LONG, Budget
 from ryabko.hypotheses.data import Series
-from ryabko.hypotheses.options import Calibrated, Options
-from ryabko.hypotheses.partitions import LETTERS, Cells, Level
+from ryabko.hypotheses.options import Calibrated, Evidence, Options
+from ryabko.hypotheses.partitions import LETTERS, Cells, Level, has_rare_letters
 from ryabko.kernels.counting import empirical_length, relabel
 
 
@@ -35,14 +37,27 @@ def best_level(levels: Sequence[Level], evidence: Callable[[Level], float]) -> t
     return max(((evidence(level) - level.cost, level) for level in levels), key=lambda pair: pair[0])
 
 
-def note_rare_letters(level: Level, p: Calibrated, options: Options) -> None:
-    """The paper's theorems take the alphabet as given. Rare letters suggest that others went unseen."""
-    from_sample = level.name == LETTERS and options.alphabet is None and p.method == "bound"
-    if from_sample and any(np.bincount(cells.letters).min() < 5 for cells in level.columns):
-        options.notes.append(
-            "The bound takes the letters that occur as the whole alphabet, and some are rare. "
-            "If others are possible, list them all in alphabet."
-        )
+def letter_result(
+    level: Level, evidence: Evidence, p: Calibrated, n: int, assumes: str, options: Options
+) -> Result:
+    """The result, with what it owes to letters that the sample chose. The paper takes them as given."""
+    approximate = bool(options.order and level.from_data)
+    given_values = level.from_data and not options.order
+    if level.name == LETTERS and options.alphabet is None and p.method == "bound" and not given_values:
+        if any(has_rare_letters(cells) for cells in level.columns):
+            approximate = approximate or any(cells.size > 2 for cells in level.columns)
+            options.notes.append(
+                "The bound takes the letters that occur as the whole alphabet, and some are rare. "
+                "If others are possible, list them all in alphabet."
+            )
+        elif any(cells.size > 2 for cells in level.columns):
+            options.notes.append("The bound takes the letters that occur as the whole alphabet.")
+    return options.result(evidence, p, n, assumes, approximate)
+
+
+def budget_for(level: Level) -> Budget:
+    """Given the values of a sparse alphabet, the bound is too weak to stand in for resampling."""
+    return ANY_CODE_LONG if level.from_data and level.name == LETTERS else ANY_CODE
 
 
 def each_row(statistic: Callable[[np.ndarray], float], orders: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from ryabko.hypotheses.data import is_numeric
 
 LETTERS = "each value a letter"
 FEW_VALUES = 16
+TINY_ALPHABET = 4
 MAX_LEVEL = 8
 _ADVICE = (
     'partition must be "quantile", "dyadic", a frozen SciPy distribution, increasing cell edges, '
@@ -37,7 +38,7 @@ class Level(NamedTuple):
     cost: float
     columns: list[Cells]
     from_data: bool = False
-    """Whether the sample chose the edges, which is free only given its values."""
+    """Whether the sample chose the edges or the alphabet, which is free only given its values."""
 
 
 def is_discrete(column: np.ndarray) -> bool:
@@ -60,6 +61,11 @@ def as_cells(column: np.ndarray, alphabet: Any = None) -> Cells:
     return Cells(letters.astype(letter_dtype(len(distinct))), len(distinct))
 
 
+def has_rare_letters(cells: Cells) -> bool:
+    """Then other letters were probably possible, and which ones occur is itself part of the data."""
+    return bool(np.bincount(cells.letters).min() < max(5, 3 + math.log(cells.size)))
+
+
 def joint(columns: Sequence[Cells]) -> Cells:
     """The product of several alphabets, with the first column highest."""
     if len(columns) == 1:
@@ -80,7 +86,11 @@ def levels(columns: Sequence[np.ndarray], partition: Any, alphabet: Any = None) 
     if alphabet is not None and partition is not None:
         raise InputError("Give either alphabet or partition, not both.")
     if partition is None and (alphabet is not None or all(map(is_discrete, columns))):
-        return [Level(LETTERS, 0.0, [as_cells(column, alphabet) for column in columns])]
+        cells = [as_cells(column, alphabet) for column in columns]
+        chosen = alphabet is None and any(
+            item.size > TINY_ALPHABET and has_rare_letters(item) for item in cells
+        )
+        return [Level(LETTERS, 0.0, cells, from_data=chosen)]
     top = finest_level(len(columns[0]), len(columns))
     if partition is None or isinstance(partition, str):
         kind = check_choice(

@@ -15,9 +15,16 @@ from ryabko.core.errors import InputError, check_alpha
 from ryabko.core.montecarlo import Rng
 from ryabko.core.result import Result
 from ryabko.core.sample import PackedBits
-from ryabko.hypotheses.calibration import ANY_CODE, COMPILED, by_bound, calibrate_exactly
+from ryabko.hypotheses.calibration import COMPILED, by_bound, calibrate_exactly
 from ryabko.hypotheses.data import Series, read_series
-from ryabko.hypotheses.lengths import best_level, code_length, each_row, note_rare_letters, null_length
+from ryabko.hypotheses.lengths import (
+    best_level,
+    budget_for,
+    code_length,
+    each_row,
+    letter_result,
+    null_length,
+)
 from ryabko.hypotheses.options import Evidence, Options, check_code, check_options
 from ryabko.hypotheses.partitions import LETTERS, Level, as_cells, is_discrete, joint, levels
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations
@@ -117,7 +124,13 @@ def estimate_order(
     orders = []
     for level in levels(series.columns, partition, alphabet):
         cells = joint(level.columns)
-        orders.append(_lowest_order(series.split(cells.letters), cells.size, chosen, threshold + level.cost))
+        sequences, limit = series.split(cells.letters), threshold + level.cost
+        saved = level.from_data and null_length(cells, series, 0, True) - code_length(
+            chosen, sequences, cells.size
+        )
+        orders.append(
+            0 if level.from_data and saved < limit else _lowest_order(sequences, cells.size, chosen, limit)
+        )
     return max(orders)
 
 
@@ -226,10 +239,9 @@ def _test_letters(series: Series, options: Options) -> Result:
             orders = shuffle[0](options.rng, count) if order else permutations(options.rng, series.n, count)
             return each_row(lambda row: saved(row)[0], orders)
 
-        p = calibrate_exactly(bits, draw, series.n, options, ANY_CODE)
-    note_rare_letters(level, p, options)
+        p = calibrate_exactly(bits, draw, series.n, options, budget_for(level))
     evidence = Evidence(bits, code, level.name, _finding(order))
-    return options.result(evidence, p, series.n, "", approximate=bool(order and level.from_data))
+    return letter_result(level, evidence, p, series.n, "", options)
 
 
 def _finding(order: int) -> str:

@@ -94,7 +94,7 @@ def _drifts(column: Ranked) -> bool:
 
 
 def _while_on(parts: list[Series], options: Options) -> tuple[list[Series], int]:
-    """If all the measurements rest together on a schedule, as solar panels do: the other rows, and its period."""
+    """If all the series rest on a schedule, as solar panels do: the other rows, and its period."""
     columns, times = [column for part in parts for column in part.columns], parts[0].times()
     if any(map(is_discrete, columns)):
         return parts, 1

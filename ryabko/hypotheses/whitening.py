@@ -16,6 +16,7 @@ from ryabko.hypotheses.filters import (
     NEGLIGIBLE,
     autoregression,
     evened,
+    high_passed,
     local_variances,
     prediction_errors,
     without_drift,
@@ -26,6 +27,7 @@ MAX_ORDER = 32
 MAX_SCORE_ORDER = 8
 SMOOTH = 0.1  # the variance of the second differences, over that of the first
 ATOM = 0.2  # the share of one value, above which filters would rank its ties by the clock
+PERSISTENT = 0.1  # the variance of an autoregression's errors, over that of the values
 EPOCHS = 8
 TREND_SCORE = 2.5  # standard errors
 
@@ -83,6 +85,9 @@ def _whiten_measurements(values: np.ndarray, depth: np.ndarray, times: np.ndarra
     if errors.std() < NEGLIGIBLE:
         return Whitened(rest + trend, np.zeros(len(errors)))
     if without_drift(errors, robust=True) is errors:
+        if order and errors.var() < PERSISTENT * rest.var():
+            # The fit takes a curved trend for memory. It leaves too little to detect, but enough to share.
+            errors = high_passed(errors, 2 * math.isqrt(len(errors)) + 1)
         news = evened(errors)
         return Whitened(rest + trend if order else news, news, order)
     # An autoregression that leaves a drift also errs at the start, in the same way for every such series.
@@ -126,7 +131,7 @@ class Residuals(Ranked):
 
 
 def _surprises(scores: np.ndarray, times: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray] | None:
-    """Residuals of variance 1, with risks that follow their variance in time; None if time explains nothing."""
+    """Residuals of variance 1, and risks that follow their variance in time. None if it has no part."""
     raw = scores.astype(np.float64)
     rest = without_drift(without_season(raw, times, period), robust=False)
     rest = prediction_errors(rest, np.arange(len(raw)), MAX_SCORE_ORDER)

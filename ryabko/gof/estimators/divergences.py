@@ -92,8 +92,34 @@ def jensen_difference(
     return pair.own(2, q) - share * pair.own(0, q) - (1 - share) * pair.own(1, q)
 
 
-def mutual_information(x: ArrayLike, y: ArrayLike, k: int = DEFAULT_K, *, metric: str = "euclidean") -> float:
-    """H(x) + H(y) - H(x, y) for paired rows. Columns are standardised first, so units do not matter."""
+class Information(float):
+    """An estimate in nats that prints and computes as a float. `note` and repr explain a negative one."""
+
+    __slots__ = ()
+
+    @property
+    def note(self) -> str:
+        if self >= 0:
+            return ""
+        return (
+            "Mutual information is never negative, but its estimate is a difference of noisy entropies. "
+            "Read it as no dependence found. More rows or a larger k shrink the error."
+        )
+
+    def __str__(self) -> str:
+        return str(float(self))
+
+    def __repr__(self) -> str:
+        return f"{self}  # {self.note}" if self < 0 else str(self)
+
+
+def mutual_information(
+    x: ArrayLike, y: ArrayLike, k: int = DEFAULT_K, *, metric: str = "euclidean"
+) -> Information:
+    """H(x) + H(y) - H(x, y) for paired rows. Columns are standardised first, so units do not matter.
+
+    Near independence the estimate is often below 0. Its `note` then says why.
+    """
     first, second = as_points(x), as_points(y, "y")
     if len(first) != len(second):
         raise InputError(f"x and y must be paired, but have {len(first):,} and {len(second):,} rows.")
@@ -107,7 +133,7 @@ def mutual_information(x: ArrayLike, y: ArrayLike, k: int = DEFAULT_K, *, metric
         float(renyi_from_volumes(own_volumes(points, k, metric, name=name), k, 1.0))
         for name, points in parts.items()
     )
-    return of_x + of_y - joint
+    return Information(of_x + of_y - joint)
 
 
 class _Pair:

@@ -14,7 +14,7 @@ from ryabko.gof import calibration as calibrate
 from ryabko.gof.estimators.spacings import MOST_SPACINGS, largest_multiplicity, spacing_entropy
 from ryabko.gof.inputs import as_values, check_real, check_varies
 from ryabko.gof.laws.families import Family, Params, check_support, resolve
-from ryabko.gof.rounding import Resolution, find_rounding, rounding_note, too_coarse, unround
+from ryabko.gof.rounding import Resolution, draws_from, prepare
 
 TITLE = "Vasicek–Song test"
 FEWEST_VALUES = 5
@@ -62,7 +62,7 @@ def vasicek_song_test(
     """
     values, alpha = as_values(x), check_alpha(alpha)
     law, fixed = resolve(family, params)
-    n, null = len(values), f"the values are independent draws from {law.describe(fixed)}"
+    n, null = len(values), draws_from(law, fixed)
     delta = law.delta if delta is None else check_real("delta", delta, above=-1, below=1 / 3)
     n_resamples = calibrate.count_resamples(n_resamples, alpha, 5000)
     method = _choose_method(calibration, n, n_resamples, law.cost, extend)
@@ -71,12 +71,10 @@ def vasicek_song_test(
         return calibrate.too_few(TITLE, null, alpha, n, FEWEST_VALUES)
     check_varies(values)
 
-    notes = []
-    if rounding := find_rounding(values, resolution):
-        if fixed is None and (reason := too_coarse(values, rounding)):
-            return Result.not_applicable(test=TITLE, null=null, reason=reason, alpha=alpha, n=n)
-        values = unround(values, rounding, law, fixed, generator)
-        notes.append(rounding_note([rounding]))
+    values, fixed, rounding, null, remarks, reason, more = prepare(values, law, fixed, resolution, generator)
+    if reason:
+        return Result.not_applicable(test=TITLE, null=null, reason=reason, alpha=alpha, n=n)
+    notes = list(remarks)
     ordered = np.sort(values)
     used, cross_entropy = _score(ordered, law, fixed)
 
@@ -96,6 +94,7 @@ def vasicek_song_test(
         "estimates": used if fixed is None else None,
         "window": window,
         "resolution": rounding.step or None,
+        **more,
     }
     if method == "asymptotic":
         pvalue = float(ndtr(-math.sqrt(6 * window * n) * (statistic - _bias(window, n))))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from ryabko.codes.ranks.samples import WIDTH, RankSamples, Trait, trait_bets, tr
 from ryabko.core.result import Result
 from ryabko.hypotheses.blocks import block_starts
 from ryabko.hypotheses.calibration import COMPILED, calibrate_exactly
-from ryabko.hypotheses.data import Series
+from ryabko.hypotheses.data import Series, is_numeric
 from ryabko.hypotheses.options import Options
 from ryabko.hypotheses.rearranging import permutations
 from ryabko.hypotheses.views import evidence_of, ranked_views
-from ryabko.hypotheses.wandering import TINY, wandering
+from ryabko.hypotheses.wandering import TINY, TRUST, wandering
 
 MAX_BLOCKS = 400
 FEWEST_BLOCKS = 40  # of one sample, unless they are single values
@@ -23,7 +24,7 @@ FEW_STRETCHES = 6.0
 FEWEST_STRETCHES = 2.0
 SMALL = 100  # values, below which no trait is credited with varying less than independent values do
 MEMORY_SCORE = 3.5  # standard errors of a correlation at lag 1, above which dynamics are compared too
-TRUST = 1.5  # nats: a faint drift is likelier in the level than in the scale or the shape
+GAP_WEIGHT = 0.3
 MAX_ALIGNED = 16
 
 
@@ -34,10 +35,10 @@ def compare_wandering(parts: list[Series], pooled: Series, options: Options, pai
     roots = np.sqrt(np.diff(starts, append=pooled.n))
     floor = 1.0 if pooled.n < SMALL and not paired else 0.0
     shared_rows = [] if paired else _shared_rows(parts)
-    summed, stretches = [], []
+    summed, stretches, gap = [], [], list(_gap(parts))
     for view in ranked_views(pooled.columns).values():
         slowest = 0.0
-        for trait in traits(view, pooled.depth(), _has_dynamics(view, parts)):
+        for trait in chain(gap, traits(view, pooled.depth(), _has_dynamics(view, parts))):
             samples = np.split(trait.values.astype(np.float64), np.cumsum(sizes)[:-1])
             opposition = _opposition(samples, shared_rows)
             samples = _differences(samples) if paired else samples
@@ -62,11 +63,13 @@ def compare_wandering(parts: list[Series], pooled: Series, options: Options, pai
         return np.broadcast_to(trait_bets(as_if_independent, counts, orders).bits(), count)
 
     evidence = evidence_of(trait_bets(summed, counts), RankSamples())
+    if gap:
+        evidence = evidence._replace(finding="a difference in location")
     p = calibrate_exactly(evidence.bits, draw, len(starts), options, COMPILED)._replace(method="shift")
     if p.pvalue > options.alpha and max(stretches) < FEWEST_STRETCHES:
         return options.not_applicable(
-            "the samples wander too slowly for their length to tell a difference from their own drift. "
-            "Use longer samples, or difference them",
+            "the samples wander so slowly that they hold too few independent stretches to tell a difference "
+            "from their own drift. Use longer samples, or difference them",
             pooled.n,
         )
     what = "the differences within rows are" if paired else "the samples are"
@@ -126,6 +129,17 @@ def _blocks(sizes: np.ndarray) -> tuple[list[int], np.ndarray]:
     return counts, block_starts(sizes.tolist(), counts)
 
 
+def _gap(parts: list[Series]) -> Iterator[Trait]:
+    """The values themselves, without outliers: ranks cannot show how far apart two separate samples lie."""
+    if len(parts) <= MAX_ALIGNED and len(parts[0].columns) == 1 and is_numeric(parts[0].columns[0]):
+        columns = [part.columns[0].astype(np.float64) for part in parts]
+        largest = max(np.abs(column).max() for column in columns)
+        ends = np.array([np.quantile(column / largest, [0.05, 0.95]) for column in columns])
+        if ends[:, 0].max() > ends[:, 1].min():
+            values = np.clip(np.concatenate(columns) / largest, ends.min(), ends.max())
+            yield Trait((values - values.mean()) / values.std(), GAP_WEIGHT, "location")
+
+
 def _has_dynamics(view: Ranked, parts: list[Series]) -> bool:
     """Whether any sample's values follow from those just before. Otherwise no weight is spent on dynamics."""
     ends = np.cumsum([part.n for part in parts])[:-1]
@@ -158,7 +172,7 @@ def _opposition(samples: list[np.ndarray], rows: list[np.ndarray]) -> float:
     for sample, places in zip(samples, rows, strict=True):
         centred = sample - sample.mean()
         total[places] += centred
-        energy += centred @ centred
-    correlation = (total @ total - energy) / max(energy, TINY) / (len(samples) - 1)
+        energy += float(centred @ centred)
+    correlation = float(total @ total - energy) / max(energy, TINY) / (len(samples) - 1)
     noise = math.sqrt(2 / (len(samples) - 1) / sum(map(len, samples)))
     return 1 - correlation if correlation < -2 * noise else 1.0

@@ -36,7 +36,7 @@ def shared_period(series: Sequence[Sequence[np.ndarray]], times: np.ndarray) -> 
         return excess_nats(periods * (1 + 2 * np.add.reduceat(correlations[lags], starts)), periods - 1)
 
     shared = _in_common([[nats(item) for item in own] for own in series])
-    if shared.max() < math.log(span):
+    if shared.max() < math.log(span) + 2:
         return 1
     # A period that is no whole number has a multiple that nearly is one. Only exact folds can tell which.
     best = periods[np.argsort(-shared)[:CANDIDATE_PERIODS]]
@@ -47,7 +47,7 @@ def shared_period(series: Sequence[Sequence[np.ndarray]], times: np.ndarray) -> 
 def _in_common(nats: Sequence[Any]) -> np.ndarray:
     """From the gains by series, score and period. A cycle in one series alone does no harm."""
     second, first = np.sort([np.max(own, axis=0) for own in nats], axis=0)[-2:]
-    return second + np.minimum(first, 3 * second)
+    return second + np.minimum(first, 2 * second)
 
 
 def _profile(values: np.ndarray, times: np.ndarray, period: int) -> tuple[np.ndarray, float]:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ryabko.codes.base import Code
-from ryabko.codes.ranks.bets import Ledger
 from ryabko.codes.ranks.samples import RankSamples
 from ryabko.core.errors import InputError
 from ryabko.core.montecarlo import Rng
@@ -33,7 +32,7 @@ from ryabko.hypotheses.partitions import LETTERS, Level, joint, levels
 from ryabko.hypotheses.readings import EXCHANGEABLE, STATED, TOO_SHORT, both_readings
 from ryabko.hypotheses.rearranging import block_permutations, permutations
 from ryabko.hypotheses.serial import markov_code
-from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
+from ryabko.hypotheses.views import evidence_of, permuted_bets, ranked_views, uses_ranks
 
 MIN_VALUES = 2
 MAX_SAMPLES = 10_000
@@ -186,17 +185,8 @@ class _LetterStatistic:
 
 def _test_ranks(parts: list[Series], pooled: Series, options: Options, assumes: str) -> Result:
     code, views, sizes = RankSamples(), ranked_views(pooled.columns), [part.n for part in parts]
-
-    def bets(orders: np.ndarray | None) -> Ledger:
-        ledger = Ledger()
-        for prefix, view in views.items():
-            ledger.absorb(code.bets(view, sizes, orders), prefix=prefix)
-        return ledger
-
-    def draw(count: int) -> np.ndarray:
-        return bets(permutations(options.rng, pooled.n, count)).bits()
-
-    evidence = evidence_of(bets(None), code)
+    observed, draw = permuted_bets(views, lambda view, orders: code.bets(view, sizes, orders), options)
+    evidence = evidence_of(observed, code)
     p = calibrate_exactly(evidence.bits, draw, pooled.n, options, COMPILED)
     return options.result(evidence, p, pooled.n, assumes)
 

@@ -13,8 +13,10 @@ from ryabko.hypotheses.data import Series
 from ryabko.hypotheses.lengths import code_length, null_length
 from ryabko.hypotheses.partitions import as_cells, is_discrete, joint
 from ryabko.hypotheses.serial import markov_code
+from ryabko.hypotheses.wandering import TRUST, wandering
 
 MAX_SEASON = 400
+NO_MEMORY = 1.5  # the variance of a mean, over that for independent values
 
 
 def exceeds_order(sample: Series, order: int) -> bool:
@@ -38,21 +40,23 @@ def memory_length(samples: Sequence[Series]) -> float:
     Blocks of length b miss the share r/(2b) of the variance of a long mean. For a strongly correlated AR(1)
     series, r is also the number of values that are worth one independent value.
     """
-    lengths = [0.0]
+    lengths, inflations = [0.0], [0.0]
     sizes = [sample.n for sample in samples]
     for j in range(len(samples[0].columns)):
         ranked = [Ranked(sample.columns[j]) for sample in samples]
         for score in ("level", "spread"):
+            scores = [column.scores[score][column.levels].astype(np.float64) for column in ranked]
+            inflations.append(max(sizes) / wandering(scores, 1.0, len(sizes) - 1, TRUST).stretches)
             sums = np.zeros(2 * (max(sizes) // 2 + 1))
-            for column in ranked:
-                values = column.scores[score][column.levels].astype(np.float64)
+            for values in scores:
                 size = fft.next_fast_len(2 * len(values), real=True)
                 sums[: len(values)] += fft.irfft(np.abs(fft.rfft(values, size)) ** 2, size)[: len(values)]
             if sums[0] > 0:
                 correlations = sums / sums[0]
                 lengths.append(_by_initial_sequence(correlations, float(np.mean(sizes))))
                 lengths.append(_by_autoregression(correlations, sum(sizes)))
-    return max(lengths)
+    # In noise, the sums of correlations are themselves noise.
+    return max(*lengths, *inflations) if max(inflations) > NO_MEMORY else 0.0
 
 
 def _by_initial_sequence(correlations: np.ndarray, n: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ryabko.codes.base import Code, log2_sum
 from ryabko.codes.markov import R
 from ryabko.codes.mixtures import Mix
-from ryabko.codes.ranks.bets import Ledger, Ranked
+from ryabko.codes.ranks.bets import Ranked
 from ryabko.codes.ranks.serial import RankSerial
 from ryabko.core.errors import InputError, check_alpha
 from ryabko.core.montecarlo import Rng
@@ -28,7 +28,7 @@ from ryabko.hypotheses.lengths import (
 from ryabko.hypotheses.options import Evidence, Options, check_code, check_options
 from ryabko.hypotheses.partitions import LETTERS, Level, as_cells, is_discrete, joint, levels
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations
-from ryabko.hypotheses.views import evidence_of, ranked_views, uses_ranks
+from ryabko.hypotheses.views import evidence_of, permuted_bets, ranked_views, uses_ranks
 from ryabko.kernels.counting import Letters, counts_by_order, densest_order, empirical_length, sum_xlogx
 
 MIN_VALUES = 8
@@ -160,17 +160,8 @@ def _test_packed(bits: PackedBits, options: Options) -> Result:
 def _test_ranks(series: Series, options: Options) -> Result:
     code = options.code if isinstance(options.code, RankSerial) else RankSerial()
     views, depth = ranked_views(series.columns), series.depth()
-
-    def bets(orders: np.ndarray | None) -> Ledger:
-        ledger = Ledger()
-        for prefix, view in views.items():
-            ledger.absorb(code.bets(view, depth, orders), prefix=prefix)
-        return ledger
-
-    def draw(count: int) -> np.ndarray:
-        return bets(permutations(options.rng, series.n, count)).bits()
-
-    evidence = evidence_of(bets(None), code)
+    observed, draw = permuted_bets(views, lambda view, orders: code.bets(view, depth, orders), options)
+    evidence = evidence_of(observed, code)
     if len(views) == 1 and "cycle" not in evidence.finding:
         evidence = evidence._replace(finding=_smoothness(views[""], depth) or evidence.finding)
     bound = evidence

@@ -99,7 +99,7 @@ def _while_on(parts: list[Series], options: Options) -> tuple[list[Series], int]
     if any(map(is_discrete, columns)):
         return parts, 1
     resting = np.array([np.abs(column - _mode(column)) <= 1e-12 * np.abs(column).max() for column in columns])
-    off = resting.any(axis=0)
+    off: np.ndarray = np.logical_or.reduce(resting)
     if not ATOM < off.mean() < 1 - MIN_SHIFTED / len(off) or resting.all(axis=0).sum() < 0.9 * off.sum():
         return parts, 1
     if (period := shared_period([[1.0 * off]] * 2, times)) == 1:

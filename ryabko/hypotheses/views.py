@@ -1,13 +1,15 @@
 """A sample as the rank codes see it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ryabko.codes.base import Code
 from ryabko.codes.ranks.bets import Ledger, Ranked
+from ryabko.hypotheses.calibration import Draw
 from ryabko.hypotheses.options import Evidence, Options
 from ryabko.hypotheses.partitions import Cells, joint
+from ryabko.hypotheses.rearranging import permutations
 
 
 def uses_ranks(options: Options, kind: type) -> bool:
@@ -21,6 +23,21 @@ def ranked_views(columns: Sequence[np.ndarray]) -> dict[str, Ranked]:
         return {"": Ranked(columns[0])}
     views = {f"in column {j}, ": Ranked(column) for j, column in enumerate(columns, 1)}
     return views | {"in the columns jointly, ": joint_view(list(views.values()))}
+
+
+def permuted_bets(
+    views: dict[str, Ranked], bets: Callable[[Ranked, np.ndarray | None], Ledger], options: Options
+) -> tuple[Ledger, Draw]:
+    """The bets on all the views together, and a function that gives their evidence on permuted values."""
+    n = len(next(iter(views.values())).levels)
+
+    def mixed(orders: np.ndarray | None) -> Ledger:
+        ledger = Ledger()
+        for prefix, view in views.items():
+            ledger.absorb(bets(view, orders), prefix=prefix)
+        return ledger
+
+    return mixed(None), lambda count: mixed(permutations(options.rng, n, count)).bits()
 
 
 def joint_view(columns: Sequence[Ranked]) -> Ranked:

@@ -22,6 +22,7 @@ NOISE_ODDS = 0.21
 MILD_ODDS = 0.03
 STRONG = 16.0  # a level that adds this many times the noise's share to the variance of a mean
 SHORT = 100  # values, below which little can be told from noise, and noise gets higher odds
+TRUST = 1.5  # nats more for noise, in traits where a faint drift is rarer than in the level
 FADING = 15.0
 USUAL_MEMORY = 100  # values, near which the odds of a strong level peak
 FREE_BAND_PRICE = 1.5  # nats for each band of frequencies that a spectrum leaves unexplained
@@ -76,12 +77,16 @@ def wandering(samples: list[np.ndarray], chi_square: float, freedom: int, trust:
         of_means = of_means * _mean_variance(np.array(weight), np.maximum(lengths / lag, 1)) / (1 - weight**2)
     expected = scales * (of_means @ shares / shares.sum())[:, None]
 
-    likely = posterior > 1e-300
     chi_square = max(chi_square, freedom * variance * 0.01)
-    freedoms = np.broadcast_to(fitted, posterior.shape)[likely]
-    tail = posterior[likely] @ fdtrc(freedom, freedoms, chi_square / freedom / expected[likely])
+    freedoms = np.broadcast_to(fitted, posterior.shape)
+    # Unlikely spectra matter only to a tail that is itself small, and skipping them saves most of the time.
+    for least in (1e-6, 1e-300):
+        likely = posterior > least
+        tail = posterior[likely] @ fdtrc(freedom, freedoms[likely], chi_square / freedom / expected[likely])
+        if tail > 0.01:
+            break
     usual = math.exp(np.sum(posterior * np.log(expected)))
-    inflation = chi_square / chdtri(freedom, max(tail, 1e-300)) if tail < 0.999 else usual
+    inflation = chi_square / chdtri(freedom, max(tail, 1e-300)) if tail < 0.99 else usual
     return Wandering(float(inflation), float(sizes.max() * variance / usual))
 
 

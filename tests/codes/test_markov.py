@@ -1,11 +1,11 @@
 import math
-from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from slow_markov import slow_probability, slow_r
 
 from ryabko import Segments, codes
 from ryabko.core.sample import PackedBits
@@ -15,26 +15,6 @@ samples = st.integers(2, 4).flatmap(
         st.just(size), st.lists(st.lists(st.integers(0, size - 1), max_size=25), min_size=1, max_size=3)
     )
 )
-
-
-def slow_probability(sequences, size, order, prior):
-    words, contexts, probability = Counter(), Counter(), Fraction(1)
-    for sequence in sequences:
-        for t in range(len(sequence)):
-            if t < order:
-                probability /= size
-                continue
-            word = tuple(sequence[t - order : t + 1])
-            probability *= (words[word] + prior) / (contexts[word[:-1]] + size * prior)
-            words[word] += 1
-            contexts[word[:-1]] += 1
-    return probability
-
-
-def slow_r(sequences, size, orders=30):
-    weights = [1 / math.log2(i + 2) - 1 / math.log2(i + 3) for i in range(orders)]
-    head = sum(w * slow_probability(sequences, size, i, Fraction(1, 2)) for i, w in enumerate(weights))
-    return head + (1 - sum(weights)) / size ** sum(map(len, sequences))
 
 
 def test_against_the_values_of_ryabko_and_astola():

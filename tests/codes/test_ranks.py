@@ -10,6 +10,7 @@ from scipy import integrate, stats
 from ryabko import Segments, codes
 from ryabko.codes.ranks import kernels
 from ryabko.codes.ranks.bets import MAX_LEVELS, Ranked, bet_bits, depths, rank_levels
+from ryabko.codes.ranks.samples import trait_bets, traits
 
 COLUMNS = [[0, 1, 2, 3, 4, 5, 6, 7], [0, 0, 0, 0, 0, 0, 1, 2], [0, 0, 0, 0, 1, 1, 1, 1], [0] * 7 + [1]]
 
@@ -85,3 +86,35 @@ def test_each_code_shortens_what_it_is_for():
     assert codes.get("rank_serial").length(smooth, 16) < plain.length(smooth, 16) - 50
     assert codes.get("rank_pairs").length(16 * a + b, 256) < plain.length(a, 16) + plain.length(b, 16) - 50
     assert codes.get("rank_samples").length(Segments([a, b]), 16) < plain.length(Segments([a, b]), 16) - 50
+
+
+@pytest.mark.parametrize("lags", [1, 60])
+def test_the_search_among_lags_and_cycles_is_paid_for(lags):
+    """On a series long enough for every kind of bet. Capping the e-values steadies their mean."""
+    rng, code = np.random.default_rng(4), codes.get("rank_serial", max_lag=lags)
+    orders = rng.permuted(np.tile(np.arange(256), (2000, 1)), axis=1)
+    column, other = Ranked(np.arange(256)), Ranked(rng.normal(size=256))
+    for ledger in (
+        code.bets(column, depths([256]), orders),
+        codes.get("rank_pairs", max_lag=lags).bets(column, other, depths([256]), orders),
+        codes.get("rank_samples").bets(column, [100, 100, 56], orders),
+        trait_bets(list(traits(column, depths([256]), dynamics=False)), [100, 156], orders),
+    ):
+        assert 0.5 < np.minimum(np.exp2(ledger.bits()), 20).mean() <= 1
+        assert np.minimum(np.exp2(ledger.bits_by_group()), 20).mean(axis=0).max() <= 1.1
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "shape", "least"),
+    [
+        ("rank_serial", 2, [10], 0.7),
+        ("rank_pairs", 4, [5], 0.7),
+        ("rank_samples", 2, [5, 4], 0.7),
+        ("bookstack", 4, [5], 0.9),
+        ("bookstack", 6, [4], 0.9),
+    ],
+)
+def test_kraft_sums_leave_no_room_for_an_unpaid_choice(name, size, shape, least):
+    code, words = codes.get(name), np.array(list(itertools.product(range(size), repeat=sum(shape))))
+    total = sum(2.0 ** -code.length(Segments(np.split(word, np.cumsum(shape)[:-1])), size) for word in words)
+    assert least < total <= 1 + 1e-6

@@ -1,9 +1,11 @@
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import signal, stats
+from slow_markov import slow_r
 
 
 class Simulation:
@@ -21,9 +23,20 @@ class Simulation:
     def chain(self, stay, n, states=2):
         return (self.rng.integers(states) + np.cumsum(self.rng.random(n) > stay)) % states
 
-    def holds_level(self, run, draws, level):
-        """Fails a test of exactly this size once in 1,000 seeds."""
-        return sum(run().reject for _ in range(draws)) <= stats.binom.ppf(0.999, draws, level)
+    @staticmethod
+    def holds_level(run, draws, level):
+        """Fails a test of this size once in 1,000 seeds, and passes thrice that once in 50 at most."""
+        allowed = stats.binom.ppf(0.999, draws, level)
+        if stats.binom.cdf(allowed, draws, min(1, 3 * level)) > 0.02:
+            raise ValueError(f"{draws} draws are too few to catch three times the level {level}")
+        results = [run() for _ in range(draws)]
+        if not all(getattr(result, "applicable", True) for result in results):
+            return False
+        return sum(result.reject for result in results) <= allowed
+
+    def pvalues_hold(self, run):
+        """Judges the p-values at level 0.2, which takes few draws, while each run stops resampling early."""
+        return self.holds_level(lambda: replace(run(), alpha=0.2), 40, 0.2)
 
     @staticmethod
     def empirical(sequences, order):
@@ -33,19 +46,7 @@ class Simulation:
 
     @staticmethod
     def r_length(sequences, size):
-        longest, total = max(map(len, sequences)), 0.0
-        for order in range(longest):
-            seen, probability = Counter(), 1.0
-            for x in sequences:
-                for t in range(len(x)):
-                    if t < order:
-                        probability /= size
-                        continue
-                    word = tuple(x[t - order : t + 1])
-                    probability *= (seen[word] + 0.5) / (seen[(*word[:-1], None)] + size / 2)
-                    seen.update([word, (*word[:-1], None)])
-            total += probability * (1 / math.log2(order + 2) - 1 / math.log2(order + 3))
-        return -math.log2(total + float(size) ** -sum(map(len, sequences)) / math.log2(longest + 2))
+        return -math.log2(slow_r(sequences, size, max(map(len, sequences))))
 
 
 @pytest.fixture

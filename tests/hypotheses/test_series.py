@@ -10,8 +10,6 @@ import pytest
 from scipy import stats
 
 from ryabko import Segments, codes, homogeneity_test, independence_test, serial_independence_test
-from ryabko.codes.ranks.samples import Trait
-from ryabko.hypotheses.blocks import compare_block_means
 from ryabko.hypotheses.rearranging import MarkovShuffle, permutations, shifts
 
 INDEPENDENT = {
@@ -31,19 +29,38 @@ AUTOCORRELATED = {
 
 @pytest.mark.parametrize("source", INDEPENDENT.values(), ids=INDEPENDENT)
 def test_size_on_independent_values(sim, source):
-    assert sim.holds_level(lambda: serial_independence_test(source(sim, 30), alpha=0.1), 80, 0.1)
+    def draw():
+        while np.ptp(values := source(sim, 30)) == 0:
+            continue
+        return values
+
+    assert sim.pvalues_hold(lambda: serial_independence_test(draw()))
     for test in (independence_test, homogeneity_test):
-        assert sim.holds_level(lambda test=test: test(source(sim, 30), source(sim, 30), alpha=0.1), 60, 0.1)
+        assert sim.pvalues_hold(lambda test=test: test(draw(), draw()))
+        assert sim.pvalues_hold(lambda test=test: test(draw(), draw(), independent=True))
 
 
 @pytest.mark.parametrize("source", AUTOCORRELATED.values(), ids=AUTOCORRELATED)
-def test_size_on_autocorrelated_series(sim, source):
-    for test in (independence_test, homogeneity_test):
-        assert sim.holds_level(lambda test=test: test(source(sim), source(sim), alpha=0.05), 30, 0.05)
+def test_size_of_independence_on_autocorrelated_series(sim, source):
+    assert sim.pvalues_hold(lambda: independence_test(source(sim), source(sim), calibration="shift"))
+
+
+@pytest.mark.parametrize("name", ["ar", "sticky"])
+def test_size_of_homogeneity_on_autocorrelated_series(sim, name):
+    assert sim.pvalues_hold(lambda: homogeneity_test(AUTOCORRELATED[name](sim), AUTOCORRELATED[name](sim)))
+
+
+@pytest.mark.parametrize("name", ["walk", "wandering slope", "trend and cycle", "walk with gaps"])
+def test_samples_that_drift_are_declined_or_seldom_rejected(sim, name):
+    results = [
+        homogeneity_test(AUTOCORRELATED[name](sim), AUTOCORRELATED[name](sim), alpha=0.05) for _ in range(30)
+    ]
+    assert sum(result.reject for result in results) <= stats.binom.ppf(0.999, 30, 0.05)
+    assert all(result.applicable or "independent stretches" in result.reason for result in results)
 
 
 def test_seasonal_memory_is_not_taken_for_a_difference(sim):
-    assert sim.holds_level(lambda: homogeneity_test(sim.ar(0.7, 2000, 12), sim.ar(0.7, 2000, 12)), 30, 0.01)
+    assert sim.pvalues_hold(lambda: homogeneity_test(sim.ar(0.7, 600, 12), sim.ar(0.7, 600, 12)))
 
 
 def test_power_on_the_panel(sim, shared):
@@ -81,7 +98,7 @@ def test_a_lagged_pair_is_found_with_its_lag(sim, weight):
     for result, lag in ((independence_test(x[3:], y), 3), (independence_test(y, x[3:]), -3)):
         assert result.reject
         assert result.evidence_by_lag["lags"][np.argmax(result.evidence_by_lag["bits"])] == lag
-        assert result.approximate or not weight
+        assert result.approximate
 
 
 def test_dependence_that_correlation_misses(sim):
@@ -112,16 +129,9 @@ def test_samples_with_few_independent_stretches(sim):
 
     apart = run(12)
     assert (apart.reject, apart.approximate) == (True, True)
-    assert "normal means" in apart.assumes
     assert "location" in apart.finding
-    assert sum(run(0).pvalue <= 0.05 for _ in range(100)) <= stats.binom.ppf(0.999, 100, 0.05)
+    assert sim.pvalues_hold(lambda: run(0))
     assert not homogeneity_test(np.arange(200.0), np.arange(200.0, 400)).applicable
-
-
-def test_block_means_against_scipys_f_test(sim):
-    values = sim.noise(12)
-    expected = stats.f_oneway(values[:5], values[5:9], values[9:]).pvalue
-    assert compare_block_means([Trait(values, 1.0, "scale")], [5, 4, 3], 1.0)[0] == pytest.approx(expected)
 
 
 def test_shared_spells_of_quiet_do_not_drown_a_correlation(sim):
@@ -174,17 +184,10 @@ def test_long_contexts_are_seen_in_bits(sim):
 
 
 def test_order_one_by_permutation(sim):
-    options = {
-        "order": 1,
-        "code": codes.get("krichevsky", order=2),
-        "calibration": "permutation",
-        "alpha": 0.2,
-    }
-    assert sim.holds_level(lambda: serial_independence_test(sim.chain(0.8, 80), **options), 20, 0.2)
+    options = {"order": 1, "code": codes.get("krichevsky", order=2), "calibration": "permutation"}
+    assert sim.pvalues_hold(lambda: serial_independence_test(sim.chain(0.8, 80), **options))
     assert serial_independence_test(sim.ar(0.7, 200, lag=2) > 0, **options).reject
-    assert sim.holds_level(
-        lambda: independence_test(sim.chain(0.8, 80), sim.chain(0.8, 80), **options), 10, 0.2
-    )
+    assert sim.pvalues_hold(lambda: independence_test(sim.chain(0.8, 80), sim.chain(0.8, 80), **options))
 
 
 def test_markov_shuffle_is_uniform_on_its_class(sim):

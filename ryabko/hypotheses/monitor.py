@@ -14,9 +14,8 @@ from ryabko.core.result import Result, pvalue_from_evidence
 from ryabko.hypotheses.calibration import by_bound
 from ryabko.hypotheses.data import is_numeric, read_series
 from ryabko.hypotheses.options import Evidence, Options
+from ryabko.hypotheses.sequential_ranks import SequentialRanks
 
-PIECE = 256
-MAX_REMEMBERED = 2**17
 REACH = 24
 WIDTH = 0.03  # prior variance of a standardised effect
 
@@ -43,7 +42,7 @@ class Monitor:
 
     Each value's rank among those before it, with ties broken at random, is uniform and independent of
     earlier ranks under the null. Bets on these ranks form a supermartingale, so by Ville's inequality the
-    chance of ever rejecting is at most `alpha`. To bound memory, ranking restarts every 2^17 values.
+    chance of ever rejecting is at most `alpha`. Memory is bounded.
     """
 
     def __init__(self, *, alpha: float = 0.01, rng: Rng = None) -> None:
@@ -55,7 +54,7 @@ class Monitor:
         self._rng, self._seed = make_rng(rng)
         self._peak, self._finding = 0.0, ""
         self._rejected_at: int | None = None
-        self._settled, self._recent = np.zeros(0), np.zeros(0)
+        self._ranks = SequentialRanks()
         self._past = np.zeros((2, REACH))
         self._sums = np.zeros((2, len(_ON_LEVEL) + len(_ON_SPREAD)))
         self._changed = np.full(len(_CHANGES), -np.inf)
@@ -83,9 +82,8 @@ class Monitor:
             if i or starts[0]:
                 self._past[:] = 0
             while len(sequence):
-                room = PIECE - len(self._recent)
-                self._bet(ndtri(self._ranks(sequence[:room])))
-                sequence = sequence[room:]
+                piece, sequence = np.split(sequence, [self._ranks.room])
+                self._bet(ndtri(self._ranks.take(piece, self._rng.random(len(piece)))))
         if series.missing and (not series.n or starts[-1] + series.lengths[-1] < series.n + series.missing):
             self._past[:] = 0
         return self.result()
@@ -108,24 +106,6 @@ class Monitor:
 
     def __repr__(self) -> str:
         return f"<Monitor: n={self.n:,}, {self.evidence:.1f} bits of evidence, p ≤ {self.pvalue:.3g}>"
-
-    def _ranks(self, values: np.ndarray) -> np.ndarray:
-        """Uniform on (0, 1) and independent, for any independent values from one law."""
-        places = len(self._recent) + np.arange(len(values))
-        recent = np.append(self._recent, values)
-        earlier = np.arange(len(recent)) < places[:, None]
-        below = np.searchsorted(self._settled, values) + np.sum((recent < values[:, None]) & earlier, axis=1)
-        up_to = np.searchsorted(self._settled, values, "right")
-        up_to += np.sum((recent <= values[:, None]) & earlier, axis=1)
-        ranks = (below + self._rng.random(len(values)) * (up_to - below + 1)) / (
-            len(self._settled) + places + 1
-        )
-        self._recent = recent
-        if len(recent) == PIECE:
-            recent = np.sort(recent)
-            merged = np.insert(self._settled, np.searchsorted(self._settled, recent), recent)
-            self._settled, self._recent = merged if len(merged) < MAX_REMEMBERED else merged[:0], recent[:0]
-        return np.clip(ranks, 1e-16, 1 - 1e-16)
 
     def _bet(self, level: np.ndarray) -> None:
         spread = (level**2 - 1) / math.sqrt(2)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from ryabko import InputError, Monitor
-from ryabko.hypotheses import monitor as module
+from ryabko.hypotheses import sequential_ranks
 
 
 @pytest.mark.parametrize("step", [1e-9, 2.0], ids=["distinct", "tied"])
@@ -15,12 +15,23 @@ def test_size_however_often_it_is_read(sim, step):
 
 
 def test_ranks_against_counting(sim, monkeypatch):
-    monkeypatch.setattr(module, "MAX_REMEMBERED", 512)
-    x, monitor = np.round(sim.noise(768)), Monitor(rng=np.random.default_rng(1))
-    ranks = np.concatenate([monitor._ranks(piece) for piece in np.split(x, 6)])
-    for t, uniform in enumerate(np.random.default_rng(1).random(768)):
-        seen = x[t // 512 * 512 : t + 1]
-        assert ranks[t] == pytest.approx((np.sum(seen < x[t]) + uniform * np.sum(seen == x[t])) / len(seen))
+    monkeypatch.setattr(sequential_ranks, "MAX_REMEMBERED", 256)
+    x, uniforms, ranker = (
+        np.round(sim.noise(1024), 2),
+        sim.rng.random(1024),
+        sequential_ranks.SequentialRanks(),
+    )
+    ranks = np.concatenate(
+        [ranker.take(*pair) for pair in zip(np.split(x, 8), np.split(uniforms, 8), strict=True)]
+    )
+    marks = np.unique(x[:256])
+    # Later values count as tied if no remembered value parts them.
+    cells = np.array([np.sum(marks < value) + np.sum(marks <= value) for value in x])
+    for t, uniform in enumerate(uniforms):
+        seen = cells[: t + 1]
+        assert ranks[t] == pytest.approx(
+            (np.sum(seen < cells[t]) + uniform * np.sum(seen == cells[t])) / (t + 1)
+        )
     assert stats.kstest(ranks, "uniform").pvalue > 1e-3
 
 

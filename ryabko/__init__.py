@@ -23,7 +23,7 @@ _HOMES = {
     "homogeneity_test": "hypotheses",
     "identity_test": "hypotheses",
     "independence_test": "hypotheses",
-    "serial_independence_test": "hypotheses",
+    "serial_independence_test": "diagnosis",
 }
 _PACKAGES = ("codes", "entropy", "gof", "nist")
 
@@ -49,13 +49,13 @@ if TYPE_CHECKING:
     from ryabko.core.errors import InputError
     from ryabko.core.result import Result
     from ryabko.core.sample import Segments
+    from ryabko.diagnosis import serial_independence_test
     from ryabko.hypotheses import (
         Monitor,
         estimate_order,
         homogeneity_test,
         identity_test,
         independence_test,
-        serial_independence_test,
     )
 
 

@@ -4,9 +4,10 @@ import math
 from dataclasses import fields
 
 from ryabko.core.result import Result
-from ryabko.report import pictures
+from ryabko.report import pictures, pictures_diagnosis
 from ryabko.report.document import Document
 from ryabko.report.markup import element, facts, figure, section, table
+from ryabko.report.text_serial import CAVEAT, bits_text, kind_name
 from ryabko.report.text_tables import named_estimates, subject
 
 MAX_PICTURES = 60
@@ -18,14 +19,40 @@ def render(document: Document) -> list[str]:
     overview = [["Data", "n", "Verdict"]] + [
         [subject(result), f"{result['n']:,}", result["verdict"]] for result in results
     ]
+    if any(result.get("findings") for result in results):
+        kinds = (
+            dict.fromkeys(kind_name(found).lower() for found in r.get("findings") or []) for r in results
+        )
+        overview = [
+            [*row, text] for row, text in zip(overview, ["Found", *map(", ".join, kinds)], strict=True)
+        ]
     details = []
     for number, result in enumerate(results):
-        details += [element("h3", f"{subject(result)}: {result['test']}"), facts(_rows(result))]
-        if number < MAX_PICTURES and result.get("plot"):
-            details.append(_picture(result))
+        picture = _picture(result) if number < MAX_PICTURES and result.get("plot") else ""
+        details.append(element("h3", f"{subject(result)}: {result['test']}"))
+        if told := _diagnosis(result):
+            details += [*told, picture, facts(_rows(result))]
+        else:
+            details += [facts(_rows(result)), picture]
+    if any(result.get("findings") for result in results):
+        details.insert(0, element("p", CAVEAT))
     if len(results) > MAX_PICTURES:
         details.append(element("p", f"Only the first {MAX_PICTURES} results have pictures."))
-    return [section("Overview", table(overview, "<><") * (len(results) > 1)), section("Results", *details)]
+    return [
+        section("Overview", table(overview, "<><<"[: len(overview[0])]) * (len(results) > 1)),
+        section("Results", *details),
+    ]
+
+
+def _diagnosis(result: Document) -> list[str]:
+    summary = result.get("diagnosis")
+    if not summary or summary["reason"]:
+        return []
+    found = [[kind_name(item), bits_text(item["bits"]), item["sentence"]] for item in result["findings"]]
+    return [
+        table([["Finding", "Bits saved", "In words"], *found], "=><"),
+        facts([("Left over", summary["leftover"]), ("Precision", summary["precision"])]),
+    ]
 
 
 def _rows(result: Document) -> list[tuple[str, str]]:
@@ -53,5 +80,11 @@ def _picture(result: Document) -> str:
         return ""
     by_lag = result.get("evidence_by_lag")
     by_lag = by_lag if by_lag and by_lag["lags"] else None
+    if picture := (result.get("diagnosis") or {}).get("picture"):
+        return figure(
+            pictures_diagnosis.diagnosis(picture, result["findings"], subject(result), by_lag),
+            "The readings, what was fitted to them, and what is left. Where the Allan deviation lies above "
+            "the dashed line, averaging for longer helps less than it would with white noise.",
+        )
     caption = "The data, thinned, with breaks at its gaps" + (", and the evidence by lag." if by_lag else ".")
     return figure(pictures.series_and_lags(plot, by_lag), caption)

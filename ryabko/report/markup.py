@@ -21,6 +21,7 @@ td:last-child, td:first-child { overflow-wrap: anywhere }
 thead th { border-bottom: 1px solid #888 }
 tbody th { font-weight: 600; white-space: nowrap }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+.whole { white-space: nowrap }
 figure { margin: 1em 0 }
 figure, tr { break-inside: avoid }
 figcaption, footer { color: #555; font-size: .9em }
@@ -30,6 +31,7 @@ pre { font-size: 12px; white-space: pre-wrap }
 @page { margin: 18mm }
 @media print { body { margin: 0; max-width: none; font-size: 10pt } pre { font-size: 8pt } }
 """
+_SIDES = {"<": "", ">": "number", "=": "whole"}
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -48,10 +50,10 @@ def facts(rows: Iterable[Sequence[object]]) -> str:
 
 
 def table(rows: Sequence[Sequence[object]], align: str) -> str:
-    """The first row is the heading; `align` has a "<" or ">" for each column."""
+    """The first row is the heading; `align` has "<", ">" or "=" (never wrapped) for each column."""
 
     def line(tag: str, row: Sequence[object]) -> str:
-        cells = (element(tag, cell, "number" * (side == ">")) for cell, side in zip(row, align, strict=True))
+        cells = (element(tag, cell, _SIDES[side]) for cell, side in zip(row, align, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "\n".join(line("td", row) for row in rows[1:])

@@ -33,7 +33,7 @@ _STYLE = {
 }
 
 
-def _picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
+def as_svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
     @wraps(draw)
     def rendered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> bytes:
         svg = io.BytesIO()
@@ -45,16 +45,16 @@ def _picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
     return rendered
 
 
-def _figure(height: float) -> Figure:
+def new_figure(height: float) -> Figure:
     return Figure(figsize=(WIDTH, height), layout="constrained")
 
 
-def _numbers(values: Sequence[float | None]) -> np.ndarray:
+def as_numbers(values: Sequence[float | None]) -> np.ndarray:
     """None becomes NaN, which breaks a line."""
     return np.array(values, np.float64)
 
 
-def _label(text: object) -> str:
+def short_label(text: object) -> str:
     label = printable(str(text))
     return label if len(label) <= MAX_LABEL else label[: MAX_LABEL - 1] + "…"
 
@@ -67,13 +67,13 @@ def _bits_scale(axes: Any, axis: str, bits: np.ndarray) -> None:
         getattr(axes, f"{axis}axis").set_major_formatter("{x:,.0f}")
 
 
-@_picture
+@as_svg
 def evidence_by_length(looks: Sequence[Data], threshold: float) -> Figure:
-    figure = _figure(2.8)
+    figure = new_figure(2.8)
     axes = figure.subplots()
     sizes, bits = (
-        _numbers([look["bits"] / 8 for look in looks]),
-        _numbers([x["evidence_bits"] for x in looks]),
+        as_numbers([look["bits"] / 8 for look in looks]),
+        as_numbers([x["evidence_bits"] for x in looks]),
     )
     axes.plot(sizes, bits, "o-", color=BLUE, label="evidence")
     axes.axhline(threshold, color=RED, linestyle="--", label=f"threshold, {threshold:.1f} bits")
@@ -87,15 +87,15 @@ def evidence_by_length(looks: Sequence[Data], threshold: float) -> Figure:
     return figure
 
 
-@_picture
+@as_svg
 def evidence_by_code(rows: Sequence[Data], threshold: float) -> Figure:
     rows = rows[:MAX_BARS][::-1]
-    figure = _figure(0.8 + 0.19 * len(rows))
+    figure = new_figure(0.8 + 0.19 * len(rows))
     axes = figure.subplots()
-    bits = _numbers([row["evidence_bits"] for row in rows])
+    bits = as_numbers([row["evidence_bits"] for row in rows])
     decisive = bits + np.log2([row["weight"] for row in rows]) >= threshold
     axes.barh(range(len(rows)), bits, color=np.where(decisive, RED, BLUE))
-    axes.set_yticks(range(len(rows)), [_label(f"{row['code']} on {row['view']}") for row in rows])
+    axes.set_yticks(range(len(rows)), [short_label(f"{row['code']} on {row['view']}") for row in rows])
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.axvline(threshold, color=RED, linestyle="--")
     _bits_scale(axes, "x", bits)
@@ -103,11 +103,11 @@ def evidence_by_code(rows: Sequence[Data], threshold: float) -> Figure:
     return figure
 
 
-@_picture
+@as_svg
 def nist_proportions(rows: Sequence[Data], lowest_share: Callable[[int], float]) -> Figure:
     rows = [row for row in rows if row["applicable"]]
     tests = list(dict.fromkeys(row["test"] for row in rows))
-    figure = _figure(3.8)
+    figure = new_figure(3.8)
     axes = figure.subplots()
     for place, test in enumerate(tests):
         own = [row for row in rows if row["test"] == test]
@@ -115,20 +115,20 @@ def nist_proportions(rows: Sequence[Data], lowest_share: Callable[[int], float])
         shares = [row["passed"] / row["applicable"] for row in own]
         axes.scatter(place + spread, shares, s=12, c=[RED if row["proportion_flag"] else BLUE for row in own])
         axes.hlines(lowest_share(own[0]["applicable"]), place - 0.5, place + 0.5, color=RED, linestyle="--")
-    axes.set_xticks(range(len(tests)), map(_label, tests), rotation=35, ha="right")
+    axes.set_xticks(range(len(tests)), map(short_label, tests), rotation=35, ha="right")
     axes.set_ylabel("share of streams that pass")
     return figure
 
 
-@_picture
+@as_svg
 def nist_histograms(rows: Sequence[Data]) -> Figure:
     counts: dict[str, np.ndarray] = {}
     for row in rows:
         counts[row["test"]] = counts.get(row["test"], 0) + np.array(row["histogram"])
-    figure = _figure(1.4 * math.ceil(len(counts) / 5))
+    figure = new_figure(1.4 * math.ceil(len(counts) / 5))
     for place, (test, bins) in enumerate(counts.items(), 1):
         axes = figure.add_subplot(math.ceil(len(counts) / 5), 5, place)
-        axes.set(title=_label(test), xlim=(0, 1), xticks=[0, 0.5, 1])
+        axes.set(title=short_label(test), xlim=(0, 1), xticks=[0, 0.5, 1])
         if bins.any():
             axes.stairs(bins, np.linspace(0, 1, len(bins) + 1), fill=True, color=BLUE)
             axes.axhline(bins.mean(), color=GREY, linestyle="--")
@@ -139,37 +139,41 @@ def nist_histograms(rows: Sequence[Data]) -> Figure:
     return figure
 
 
-@_picture
+@as_svg
 def series_and_lags(plot: Data, by_lag: Data | None) -> Figure:
     """Each series on its own axes, since their units may differ."""
     series = plot["series"][:6]
-    figure = _figure(0.8 + 1.3 * len(series))
+    figure = new_figure(0.8 + 1.3 * len(series))
     grid = figure.add_gridspec(len(series), 3)
     for row, item in enumerate(series):
         axes = figure.add_subplot(grid[row, : 2 if by_lag else 3], sharex=figure.axes[0] if row else None)
-        axes.plot(_numbers(item["x"]), _numbers(item["y"]), ".-", color=BLUE, linewidth=0.7, markersize=1.5)
-        axes.set_title(_label(item["label"]), loc="left")
+        axes.plot(
+            as_numbers(item["x"]), as_numbers(item["y"]), ".-", color=BLUE, linewidth=0.7, markersize=1.5
+        )
+        axes.set_title(short_label(item["label"]), loc="left")
     axes.set_xlabel(printable(str(plot.get("x_label", ""))))
     if by_lag:
         axes = figure.add_subplot(grid[:, 2])
-        bits = _numbers(by_lag["bits"])
-        axes.vlines(_numbers(by_lag["lags"]), 0, bits, color=BLUE, linewidth=2)
+        bits = as_numbers(by_lag["bits"])
+        axes.vlines(as_numbers(by_lag["lags"]), 0, bits, color=BLUE, linewidth=2)
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set(xlabel="lag", ylabel="bits saved")
     return figure
 
 
-@_picture
+@as_svg
 def fit(plot: Data) -> Figure:
-    figure = _figure(3.2)
+    figure = new_figure(3.2)
     left, right = figure.subplots(1, 2)
     histogram, density, quantiles = plot["histogram"], plot["density"], plot["qq"]
-    left.stairs(_numbers(histogram["density"]), histogram["edges"], fill=True, color="#b9cfe8", label="data")
-    left.plot(_numbers(density["x"]), _numbers(density["y"]), color=RED, label="law under the null")
-    left.set(xlabel=_label(plot.get("label", "")), ylabel="density")
+    left.stairs(
+        as_numbers(histogram["density"]), histogram["edges"], fill=True, color="#b9cfe8", label="data"
+    )
+    left.plot(as_numbers(density["x"]), as_numbers(density["y"]), color=RED, label="law under the null")
+    left.set(xlabel=short_label(plot.get("label", "")), ylabel="density")
     left.legend()
-    expected = _numbers(quantiles["theoretical"])
+    expected = as_numbers(quantiles["theoretical"])
     right.plot(expected, expected, color=RED, linewidth=1)
-    right.plot(expected, _numbers(quantiles["sample"]), ".", color=BLUE)
+    right.plot(expected, as_numbers(quantiles["sample"]), ".", color=BLUE)
     right.set(xlabel="quantiles of the law", ylabel="quantiles of the data")
     return figure

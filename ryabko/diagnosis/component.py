@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 NAME_BITS = 7.0
 """To say that one more component follows, and of which kind."""
+SLOW_BITS = 4.0
+"""Of excess power at low frequencies, below which no slow memory is looked for."""
 NOTHING = np.zeros(0)
 
 

@@ -19,6 +19,7 @@ class Filter:
         self.widening = 0.0
         """The bits that the start and the gaps add, since values after them are harder to predict."""
         if self.white:
+            self._left_out = np.flatnonzero(skips < 0)
             return
         order = len(lags)
         loads, decays = np.append(lags, np.ones(len(poles))), np.append(np.zeros(order), poles)
@@ -34,7 +35,12 @@ class Filter:
     def whiten(self, values: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         out = np.empty(len(values)) if out is None else out
         if self.white:
-            return np.multiply(values, self.skips >= 0, out=out)
+            out[:] = values
+            out[self._left_out] = 0
+            return out
+        if out.dtype != float:
+            out[:] = self.whiten(values.astype(float, copy=False))
+            return out
         return self._run(np.ascontiguousarray(values), out, False)
 
     def transposed(self, errors: np.ndarray) -> np.ndarray:

@@ -27,6 +27,7 @@ from ryabko.diagnosis.sample import Sample
 from ryabko.diagnosis.spectrum import Spectrum
 
 MAX_REWEIGHTINGS = 6
+MAX_DOUBLES = 2**24  # a larger design is kept in single precision
 CHUNK = 2**14
 
 
@@ -53,9 +54,9 @@ class Fit:
         for _ in range(MAX_REWEIGHTINGS):
             before, unweighted = self.bits, self.weights is None
             law = self._solve(design, law)
-            if before - self.bits < 0.5 or (unweighted and self.weights is None):
+            if before - self.bits < 0.5 + 1e-5 * self.count or (unweighted and self.weights is None):
                 break
-        self.mean_information = float(design[1] @ design[1])
+        self.mean_information = float(np.einsum("i,i", design[1], design[1], dtype=float))
         self.data_bits = self.bits + self.filter.widening
         self.bits = self.data_bits + self._statement_bits()
 
@@ -64,7 +65,10 @@ class Fit:
         terms = self.model.of(Term)
         features = {part: part.features(near) for part in self.model.of(Feedback) if near}
         size = 2 + sum(len(term.frequencies) for term in terms) + sum(map(len, features.values()))
-        design, row = np.empty((size, self.sample.n)), 2
+        design, row = (
+            np.empty((size, self.sample.n), float if size * self.sample.n < MAX_DOUBLES else np.float32),
+            2,
+        )
         self.filter.whiten(self.sample.values, design[0])
         design[1] = 1
         self.filter.whiten(design[1], design[1])
@@ -87,7 +91,7 @@ class Fit:
         inverse = np.linalg.inv(gram[1:, 1:] / np.outer(norms, norms) + 1e-12 * np.eye(len(norms)))
         self._covariance = inverse / np.outer(norms, norms)
         self._coefficients = self._covariance @ gram[0, 1:]
-        self.errors: np.ndarray = np.append(1, -self._coefficients) @ design
+        self.errors: np.ndarray = _combined(np.append(1, -self._coefficients), design)
         """The shocks, before any varying spread is taken out. 0 for an excluded value."""
         self.variances: np.ndarray | None = None
         for spread in self.model.of(Spread):
@@ -161,6 +165,11 @@ class Fit:
         weight = 1 / self.law.variance if self.variances is None else 1 / (self.law.variance * self.variances)
         return self.filter.transposed(self.errors * weight)
 
+    def worth_trying(self, saved: float) -> bool:
+        """Whether a memory that saves so much by Whittle's approximation may beat the present one."""
+        cost = sum(memory.cost(self.sample) for memory in self.model.of(Memory))
+        return saved > self.spectrum.saved - cost - 10 - self.count * (0.002 if self.sample.long else 0.01)
+
     @cached_property
     def spectrum(self) -> Spectrum:
         damped = self.errors if self.weights is None else self.errors * np.sqrt(self.weights)
@@ -188,10 +197,16 @@ def _skips(sample: Sample, model: Model) -> np.ndarray:
 
 
 def _gram(design: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-    if weights is None:
+    if weights is None and design.dtype == float:
         return design @ design.T
     gram = np.zeros((len(design), len(design)))
-    for start in range(0, len(weights), CHUNK):
-        block = design[:, start : start + CHUNK]
-        gram += (block * weights[start : start + CHUNK]) @ block.T
+    for start in range(0, design.shape[1], CHUNK):
+        block = design[:, start : start + CHUNK].astype(float, copy=False)
+        gram += (block if weights is None else block * weights[start : start + CHUNK]) @ block.T
     return gram
+
+
+def _combined(factors: np.ndarray, design: np.ndarray) -> np.ndarray:
+    if design.dtype == float:
+        return factors @ design
+    return np.concatenate([factors @ design[:, at : at + CHUNK] for at in range(0, design.shape[1], CHUNK)])

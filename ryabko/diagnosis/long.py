@@ -12,13 +12,14 @@ from scipy import fft
 from ryabko.diagnosis.component import Component, Feedback, Memory, Model, Term
 from ryabko.diagnosis.fit import Fit, make_filter
 from ryabko.diagnosis.kernels import harmonic_sums, phasors
-from ryabko.diagnosis.kinds import FAULTS, FINE_STRUCTURE, MEMORIES
-from ryabko.diagnosis.kinds.cycle import Cycle
+from ryabko.diagnosis.kinds import FAULTS, FINE_STRUCTURE, MEMORIES, Kinds
+from ryabko.diagnosis.kinds.cycle import MAX_COLUMN_VALUES, Cycle
 from ryabko.diagnosis.kinds.sharp_cycle import SharpCycle
 from ryabko.diagnosis.kinds.step import SHORTEST, Step
 from ryabko.diagnosis.sample import Sample
 from ryabko.diagnosis.search import polish, prune, search, shortest, tried, without
 
+SCANNED: Kinds = (SharpCycle, *FAULTS, Cycle, Step, *FINE_STRUCTURE)
 STRETCH = 4096
 BLOCKS = 1024
 MAX_ADDED = 8  # rounds of one kind
@@ -28,15 +29,17 @@ WORTH_A_FIT = 4.0  # bits
 def search_long(sample: Sample) -> Fit:
     middle = (sample.n - STRETCH) // 2
     stretch = search(sample.take(slice(middle, middle + STRETCH)), finer=())
-    cycles, rest = [], sample.values
+    cycles, rest, room = [], sample.values, MAX_COLUMN_VALUES // (2 * sample.n)
     for cycle in stretch.model.of(Cycle):
         if cycle.frequency * stretch.sample.span > 6:
+            cycle = _strongest(cycle, stretch, room)
+            room -= len(cycle.harmonics)
             cycle, wave = _followed(cycle, rest, sample, stretch.sample.span)
             cycles.append(cycle)
             rest = rest - wave
     draft = Model((*stretch.model.of(Memory), *cycles, *_slow_terms(sample, rest, stretch)))
     fit = _refitted(Fit(sample, draft))
-    for kind in (SharpCycle, *FAULTS, Cycle, Step, *FINE_STRUCTURE):
+    for kind in SCANNED:
         for _ in range(MAX_ADDED if issubclass(kind, Term) else 1 + (kind in FAULTS)):
             better = shortest(fit, tried(fit, (kind,)))
             if better is fit:
@@ -78,6 +81,13 @@ def _memory(fit: Fit) -> list[Memory]:
     models = [fit.model.replacing(Memory), *(model for kind in MEMORIES for model in kind.proposals(fit))]
     best = min(models, key=bits)
     return (best if bits(best) < bits(fit.model) - WORTH_A_FIT else fit.model).of(Memory)
+
+
+def _strongest(cycle: Cycle, fit: Fit, most: int) -> Cycle:
+    """With only as many harmonics as memory allows."""
+    scores = fit.scores(cycle)
+    ranking = np.argsort(-np.hypot(scores[::2], scores[1::2]))[: max(1, most)]
+    return replace(cycle, harmonics=tuple(sorted({1, *(cycle.harmonics[i] for i in ranking)})))
 
 
 def _followed(cycle: Cycle, values: np.ndarray, sample: Sample, seen: float) -> tuple[Cycle, np.ndarray]:

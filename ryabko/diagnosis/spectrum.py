@@ -37,6 +37,13 @@ class Spectrum:
         self._shares = sizes / sizes.sum()
         self._source, self._left = source, power
         self._power = power * source.spectrum(frequencies)
+        self.white_bits = float(self.bits(np.ones(len(starts))))
+        self.saved = self.white_bits - float(self.bits(self._power / power))
+        """What the present filter saves over white noise."""
+        lowest = np.cumsum(sizes)
+        excess = np.maximum(np.cumsum(self._power * sizes) / lowest / (self._power @ self._shares), 1)
+        self.slow_bits = float(np.max(lowest * (excess - 1 - np.log(excess)))) / np.log(2)
+        """Roughly what could be saved on the lowest frequencies' excess of power."""
 
     def covariances(self, without: Filter | None, top: int) -> np.ndarray:
         """Of the noise, or of what a filter leaves of it, at lags 0 to `top`, in any unit."""
@@ -49,10 +56,6 @@ class Spectrum:
         """Whittle's approximation to the length under each row of `shapes`, but for a constant."""
         fitted = np.log2((self._power / shapes) @ self._shares) + np.log2(shapes) @ self._shares
         return self.count / 2 * fitted
-
-    @property
-    def white_bits(self) -> float:
-        return float(self.bits(np.ones(len(self.delay))))
 
     def best(self, shape: Shape, *ranges: tuple[float, float]) -> tuple[float, Sequence[float]]:
         """The bits saved over white noise, and the parameters, from ever finer grids."""

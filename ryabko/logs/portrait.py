@@ -1,6 +1,5 @@
 """A few hundred points of a diagnosis, from which a report draws it."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,8 @@ from ryabko.diagnosis.clock import Clock
 from ryabko.diagnosis.result import Diagnosis
 from ryabko.diagnosis.sample import place
 
-SLICES = 300
+SLICES = 280
+HEIGHTS, WIDTHS = 400, 4000
 
 
 def portrait(diagnosis: Diagnosis, clock: Clock) -> dict[str, Any]:
@@ -27,15 +27,15 @@ def portrait(diagnosis: Diagnosis, clock: Clock) -> dict[str, Any]:
     def when(indices: Any) -> np.ndarray:
         return origin + sample.times[indices] * sample.step
 
-    def band(curve: np.ndarray) -> dict[str, list[float | None]]:
-        sides = (side.reduceat(curve[sample.rows], starts) for side in (np.fmin, np.fmax))
-        return dict(
-            zip(("low", "high"), (_short(np.insert(side, breaks, np.nan)) for side in sides), strict=True)
-        )
+    def band(curve: np.ndarray) -> dict[str, Any]:
+        ordered = curve[sample.rows]
+        low, high = (np.insert(side.reduceat(ordered, starts), breaks, np.nan) for side in (np.fmin, np.fmax))
+        return _coarsely(HEIGHTS, low=low, high=high)
 
-    middles = (when(starts) + when(np.append(starts[1:], sample.n) - 1)) / 2
+    centres = (starts + np.append(starts[1:], sample.n)) // 2
     slow = sum((parts[kind] for kind in ("trend", "step") if kind in parts), parts["level"])
-    curves = {"series": band(values), "level": band(slow), "residuals": band(diagnosis.residuals)}
+    level = _coarsely(HEIGHTS, middle=np.insert(slow[sample.rows[centres]], breaks, np.nan))
+    curves = {"series": band(values), "level": level, "residuals": band(diagnosis.residuals)}
     if "cycle" in parts:
         curves["fitted"] = band(slow + parts["cycle"])
     index = np.zeros(len(values), np.int64)
@@ -50,18 +50,20 @@ def portrait(diagnosis: Diagnosis, clock: Clock) -> dict[str, Any]:
     sound = ~np.isnan(diagnosis.residuals[sample.rows])
     widths, deviations = allan_deviation(sample.values[sound], sample.times[sound])
     return {
-        "x": np.insert(middles, breaks, middles[breaks - 1]),
+        "x": _coarsely(WIDTHS, middle=when(np.insert(centres, breaks, centres[breaks - 1]))),
         "scale": "row" if clock.stamps is None else clock.scale,
         "x_label": clock.label,
         "unit": clock.unit,
         **curves,
         "marks": marks,
-        "allan": {"averaging": widths * sample.step, "deviation": _short(deviations, 1e-12)},
+        "allan": {"averaging": widths * sample.step, "deviation": deviations},
     }
 
 
-def _short(values: np.ndarray, share: float = 1e-4) -> list[float | None]:
-    """Rounded to a share of their range."""
-    reach = float(np.fmax.reduce(values, initial=-np.inf)) - float(np.fmin.reduce(values, initial=np.inf))
-    digits = -math.floor(math.log10(reach * share)) if 1e-290 < reach < math.inf else 300
-    return [None if math.isnan(value) else round(value, digits) for value in values.tolist()]
+def _coarsely(levels: int, **curves: np.ndarray) -> dict[str, Any]:
+    """Curves as small whole numbers, which keeps reports short. A value is `origin` + `step`·number."""
+    origin = min(float(np.nanmin(curve)) for curve in curves.values())
+    step = max(float(np.nanmax(curve)) for curve in curves.values()) / levels - origin / levels
+    numbers = {name: np.rint(curve / (step or 1) - origin / (step or 1)) for name, curve in curves.items()}
+    lists = {name: [None if np.isnan(x) else int(x) for x in own.tolist()] for name, own in numbers.items()}
+    return {"origin": origin, "step": step, **lists}

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ryabko.report import text_entropy
 from ryabko.report.document import Document
 from ryabko.report.markup import element, facts, figure, section, table
-from ryabko.report.pictures import BLUE, GREY, RED, _figure, _picture
+from ryabko.report.pictures import BLUE, GREY, RED, as_svg, new_figure
 
 
 def render(document: Document) -> list[str]:
@@ -37,11 +37,11 @@ def _pictures(document: Document) -> dict[str, str]:
     return pictures
 
 
-@_picture
+@as_svg
 def _estimates(document: Document) -> Figure:
     views = {view: found for view, found in text_entropy.estimates_per_sample(document).items() if found}
     names = [name for name in text_entropy.ESTIMATORS if any(name in found for found in views.values())]
-    picture = _figure(1.1 + 0.3 * len(names))
+    picture = new_figure(1.1 + 0.3 * len(names))
     axes, height = picture.subplots(), 0.8 / len(views)
     for number, (view, found) in enumerate(views.items()):
         places = [names.index(name) - 0.4 + (number + 0.5) * height for name in found]
@@ -60,9 +60,9 @@ def _estimates(document: Document) -> Figure:
     return picture
 
 
-@_picture
+@as_svg
 def _positions(entropies: Sequence[float], kept: Sequence[int]) -> Figure:
-    picture, positions = _figure(2.2), range(len(entropies))
+    picture, positions = new_figure(2.2), range(len(entropies))
     axes = picture.subplots()
     axes.bar(positions, entropies, color=[BLUE if position in kept else GREY for position in positions])
     axes.set(xlabel="bit position, lowest first", ylabel="bits", xticks=positions, ylim=(0, 1))

@@ -24,7 +24,7 @@ def diagnosis(picture: Data, findings: Sequence[Data], name: str, by_lag: Data |
     place = _time_axis(residuals, picture)
     _series(series, picture, place)
     series.set_title(short_label(name), loc="left")
-    _band(residuals, place(picture["x"]), picture["residuals"], GREY)
+    _band(residuals, place(_curve(picture["x"])), picture["residuals"], GREY)
     residuals.set_ylabel("residuals,\nin deviations")
     row = grid[2].subgridspec(1, 1 + len(cycles) + bool(by_lag))
     _allan(figure.add_subplot(row[0]), picture)
@@ -37,9 +37,13 @@ def diagnosis(picture: Data, findings: Sequence[Data], name: str, by_lag: Data |
     return figure
 
 
+def _curve(packed: Data, name: str = "middle") -> np.ndarray:
+    return packed["origin"] + packed["step"] * as_numbers(packed[name])
+
+
 def _time_axis(axes: Any, picture: Data) -> Any:
     """Label the axis, and return the function that turns the picture's times into its coordinates."""
-    x, scale = as_numbers(picture["x"]), picture["scale"]
+    x, scale = _curve(picture["x"]), picture["scale"]
     if scale == "date" and _DATED[0] < x[0] and x[-1] < _DATED[1]:
         locator = dates.AutoDateLocator()
         axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
@@ -57,16 +61,16 @@ def _time_unit(picture: Data, length: float) -> tuple[str, float]:
 
 
 def _band(axes: Any, x: np.ndarray, curve: Data, colour: str, label: str = "", width: float = 0.7) -> None:
-    low, high = as_numbers(curve["low"]), as_numbers(curve["high"])
+    low, high = _curve(curve, "low"), _curve(curve, "high")
     axes.fill_between(x, low, high, color=colour, linewidth=width, label=label, joinstyle="round")
 
 
 def _series(axes: Any, picture: Data, place: Any) -> None:
-    x, marks = place(picture["x"]), picture["marks"]
+    x, marks = place(_curve(picture["x"])), picture["marks"]
     _band(axes, x, picture["series"], PALE, "readings")
     if "fitted" in picture:
         _band(axes, x, picture["fitted"], BLUE, "level and cycles", 0.5)
-    level = (as_numbers(picture["level"]["low"]) + as_numbers(picture["level"]["high"])) / 2
+    level = _curve(picture["level"])
     if np.nanmax(level) > np.nanmin(level):
         axes.plot(x, level, color=ORANGE, linewidth=1.5, label="trend and steps")
     for kind, colour, label in (("step", RED, "step"), ("variance", PURPLE, "change of noise")):

@@ -11,6 +11,7 @@ from ryabko.diagnosis.clock import figure
 from ryabko.diagnosis.component import (
     NAME_BITS,
     NOTHING,
+    SLOW_BITS,
     Memory,
     Model,
     coefficient_bits,
@@ -44,8 +45,10 @@ class Autoregression(Memory):
         gappy = not fit.sample.long and np.count_nonzero(fit.skips) > 1 + fit.count / 100
         if gappy and (found := cls._across_gaps(fit)):
             yield fit.model.replacing(Memory, found)
+        if fit.spectrum.slow_bits < SLOW_BITS:
+            return
         saved, (slowness, share) = fit.spectrum.best(_veiled, (0.5, math.log(fit.count / 4)), (-6, 0))
-        if saved > NAME_BITS + VEIL_BITS:
+        if saved > NAME_BITS + VEIL_BITS and fit.worth_trying(saved):
             pole = 1 - math.exp(-slowness)
             yield fit.model.replacing(Memory, cls(np.array([pole]), pole * math.exp(share)))
 

@@ -20,7 +20,7 @@ from ryabko.diagnosis.sample import Sample
 MIN_TURNS = 2.5
 MAX_CYCLES = 8
 MAX_HARMONIC = 48
-MAX_COLUMN_VALUES = 2**24  # in all the cycles' columns together
+MAX_COLUMN_VALUES = 2**25  # in all the cycles' columns together
 MAX_GRID = 2**21
 PROFILE_POINTS = 48
 CALENDAR_BITS = 2.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ryabko.diagnosis.clock import figure
-from ryabko.diagnosis.component import NAME_BITS, Memory, Model, coefficient_bits
+from ryabko.diagnosis.component import NAME_BITS, SLOW_BITS, Memory, Model, coefficient_bits
 from ryabko.diagnosis.finding import Finding
 from ryabko.diagnosis.fit import Fit
 from ryabko.diagnosis.kinds.autoregression import Autoregression
@@ -29,15 +29,18 @@ class LongMemory(Memory):
 
     @classmethod
     def proposals(cls, fit: Fit) -> Iterator[Model]:
+        if fit.spectrum.slow_bits < SLOW_BITS:
+            return
         plain, (d,) = fit.spectrum.best(_fractional, ORDERS)
         if plain < NAME_BITS / 2:
             return
-        yield fit.model.replacing(Memory, cls(d))
+        if fit.worth_trying(plain):
+            yield fit.model.replacing(Memory, cls(d))
         saved, (d, share) = fit.spectrum.best(_veiled, ORDERS, (-4, 0.3))
-        if saved > plain + SHARE_BITS / 2:
+        if saved > plain + SHARE_BITS / 2 and fit.worth_trying(saved):
             yield fit.model.replacing(Memory, cls(d, math.exp(share)))
         saved, (d, lag) = fit.spectrum.best(_with_lag, ORDERS, (-0.9, 0.96))
-        if saved > plain + NAME_BITS and lag:
+        if saved > plain + NAME_BITS and lag and fit.worth_trying(saved):
             yield fit.model.replacing(Memory, cls(d), Autoregression(np.array([lag])))
 
     @property

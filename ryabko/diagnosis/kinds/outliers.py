@@ -115,15 +115,17 @@ def _beyond_the_tail(sizes: np.ndarray, eligible: np.ndarray, fit: Fit, known: n
     Under any power law, j·log(size[j]/size[j + 1]) are independent exponentials of one mean (Rényi), so the
     ratio of the first few to the next ones has an F law, as has that of one gap to the others.
     """
-    n = len(sizes)
-    floor = (FAR if fit.filter.white else 3) * typical_size(sizes[sizes > 0])
+    n, some = len(sizes), sizes[:: 1 + len(sizes) // 16_381]
+    floor = (FAR if fit.filter.white else 3) * typical_size(some[some > 0])
     if fit.filter.white and fit.variances is None:
         floor = max(floor, 2.5 * fit.sample.resolution)
     most = min(int(np.count_nonzero(sizes > floor)), 1 + int(MAX_SHARE * n))
     following = min(TAIL_VALUES, n // 5)
     if not most or following < 3:
         return np.zeros(0, int)
-    top = np.argpartition(sizes, n - most - following - 1)[n - most - following - 1 :]
+    top = np.flatnonzero(sizes > floor / 2)
+    top = top if len(top) > most + following else np.arange(n)
+    top = top[np.argpartition(-sizes[top], most + following)[: most + following + 1]]
     top = top[np.argsort(-sizes[top])]
     logs = np.log(np.maximum(sizes[top], 1e-300))
     spacings = np.arange(1, len(top)) * -np.diff(logs)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ryabko.diagnosis.clock import figure
-from ryabko.diagnosis.component import NAME_BITS, Memory, Model
+from ryabko.diagnosis.component import NAME_BITS, SLOW_BITS, Memory, Model
 from ryabko.diagnosis.finding import Finding
 from ryabko.diagnosis.fit import Fit, make_filter
 from ryabko.diagnosis.kinds.autoregression import Autoregression
@@ -26,20 +26,20 @@ class RandomWalk(Memory):
     @classmethod
     def proposals(cls, fit: Fit) -> Iterator[Model]:
         spectrum, shares = fit.spectrum, (math.log(4 / fit.count), 0.5)
+        if spectrum.slow_bits < SLOW_BITS:
+            return
         saved, (share,) = spectrum.best(_walk, shares)
-        walks = [cls(math.exp(share))] * (saved > NAME_BITS)
-        if saved > 0.1 * fit.count:
-            walks.append(cls())
-        for walk in walks:
+        with_lag, (lagged_share, lag) = spectrum.best(_walk_with_lag, shares, (-0.9, 0.96))
+        if with_lag > max(3 * NAME_BITS, saved + NAME_BITS) and lag and fit.worth_trying(with_lag):
+            yield fit.model.replacing(Memory, cls(math.exp(lagged_share)), Autoregression(np.array([lag])))
+        strong = saved > 0.5 * fit.count
+        for walk in [cls(math.exp(share))] * (saved > NAME_BITS) + [cls()] * strong:
             model = fit.model.replacing(Memory, walk)
-            yield model
+            if fit.worth_trying(saved):
+                yield model
             skips = fit.skips[:1] if fit.sample.long else fit.skips  # only its spectrum is needed then
-            strong = saved > 0.1 * fit.count
             if strong and (rest := Autoregression.fitted(fit, make_filter(model, fit.sample, skips))):
                 yield model.plus(rest)
-        saved, (share, lag) = spectrum.best(_walk_with_lag, shares, (-0.9, 0.96))
-        if saved > 3 * NAME_BITS and lag:
-            yield fit.model.replacing(Memory, cls(math.exp(share)), Autoregression(np.array([lag])))
 
     @property
     def parameters(self) -> int:

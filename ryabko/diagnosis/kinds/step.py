@@ -48,7 +48,8 @@ class Step(Term):
         gain, start, stop = _best_stretch(fit, sums)
         if gain > (2 if fit.sample.long else 1.2) * price and (ends := _clear_of([start, stop], edges)):
             yield fit.model.plus(*map(cls, ends))
-        if not fit.filter.white and not fit.law.normal and (jumps := _clear_of(_jumps(fit), edges)):
+        hiding = not (fit.filter.white or fit.law.normal or fit.sample.long)
+        if hiding and (jumps := _clear_of(_jumps(fit), edges)):
             yield fit.model.plus(*map(cls, jumps[:room]))
 
     @classmethod

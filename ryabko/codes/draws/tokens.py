@@ -146,7 +146,7 @@ class Duplicates:
         return Bet(
             "repeats",
             "tokens",
-            3,
+            8,
             Saving(repeat_bits(self.repeats, self.count, self.bits), finding * bool(self.repeats)),
         )
 

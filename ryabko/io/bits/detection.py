@@ -41,7 +41,7 @@ def _has_stuck_bits(head: bytes) -> bool:
     """Whether some bits never change and the rest take every value. Such bytes may all be printable."""
     values = np.unique(np.frombuffer(head, np.uint8))
     varying = int(np.bitwise_or.reduce(values ^ values[0])).bit_count()
-    return len(values) == 2**varying and bool(head.strip(b"01"))
+    return len(values) == 2**varying and not (head.isdigit() and (len(values) > 1 or head[:1] in b"01"))
 
 
 def is_one_word(head: bytes) -> bool:
@@ -55,7 +55,10 @@ def may_be_stuck(head: bytes) -> bool:
         return True
     codec, mark = detect_encoding(head)
     head = head if codec else without_terminal_codes(head.replace(b"\r", b"\n"))
-    if len(_NOT_TEXT.findall(head[mark:].decode(codec or "utf-8", "replace"))) < 16:
+    if (
+        is_in_other_script(head)
+        or len(_NOT_TEXT.findall(head[mark:].decode(codec or "utf-8", "replace"))) < 16
+    ):
         return False
     data = np.frombuffer(head, np.uint8)
     return int(np.count_nonzero(data[8:] == data[:-8])) >= min(len(data) / 2, 2048)
@@ -68,7 +71,25 @@ def may_be_noise(head: bytes) -> bool:
         len(head) >= 32
         and spaces < len(head) / 14
         and detect_encoding(head)[0] is None
+        and not is_in_other_script(head)
         and head.count(b'":') < len(head) / 500 + 1
+    )
+
+
+def is_in_other_script(head: bytes) -> bool:
+    """Valid UTF-8 beyond ASCII, or lines in a legacy code page that nearly all end in a digit."""
+    if head.isascii() or _NOT_TEXT.search(head.decode("latin-1")):
+        return False
+    lines = head.splitlines()[:-1]
+    return "\ufffd" not in head.decode(errors="replace")[:-1] or sum(
+        line.rstrip()[-1:].isdigit() for line in lines
+    ) > max(16, 0.9 * len(lines))
+
+
+def has_many_strays(head: bytes) -> bool:
+    """Whether an unbroken run is further from bits, digits and hex than a damaged one would be."""
+    return (
+        len(head.split()) == 1 and b"," not in head and len(head.translate(None, HEX_DIGITS + b"x\r\n")) > 3
     )
 
 
@@ -82,6 +103,6 @@ def _text_evidence(body: bytes, unit: int) -> float:
             evidence = max(evidence, fitting - math.log2(math.comb(len(body), strays)))
     # Other scripts: fair bytes go on being printable UTF-8 with a chance of under 1/2 a byte.
     letters = body.decode(errors="replace").removesuffix("\ufffd")
-    if not _NOT_TEXT.search(letters):
+    if not _NOT_TEXT.search(letters) or is_in_other_script(body):
         evidence = max(evidence, len(body) - 3)
     return evidence

@@ -8,16 +8,13 @@ from ryabko.io.bits.unwrap import compressed, tar, zip
 _SIGNATURES = {
     zip.MAGIC: "zip",
     b"\x93NUMPY": "NumPy",
-    b"7z\xbc\xaf\x27\x1c": "7z",
-    b"Rar!\x1a\x07": "RAR",
+    **compressed.CLOSED,
     b"\x89PNG\r\n": "PNG",
     b"\xff\xd8\xff\xe0": "JPEG",
     b"\xff\xd8\xff\xe1": "JPEG",
     b"GIF89a": "GIF",
     b"%PDF-": "PDF",
     b"\x7fELF": "ELF",
-    b"fLaC": "FLAC",
-    b"OggS": "Ogg",
     b"ID3\x03": "MP3",
     b"ID3\x04": "MP3",
     b"\x89HDF\r\n": "HDF5",
@@ -50,6 +47,8 @@ def dress_of(head: bytes) -> str:
             "a rejection. If they are text, give its "
             "--format, or --alphabet with its characters."
         )
+    if values.tolist() == [0, 255]:
+        return "The first bytes are all 0 or 255. If each stands for one bit, give --sample-bits 1."
     if head.count(b"\n") == head.count(b"\r\n") >= 8:
         return (
             "Each line feed follows a carriage return, as when binary data is written in text mode. Save "

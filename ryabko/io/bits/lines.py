@@ -21,6 +21,7 @@ _COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A$|[A-Z/0]+[!?]$)|// |-----(?:BEGIN|END
 _SPACED_COMMENT = re.compile(rb"^[ \t]*# (?!\d).*", re.MULTILINE)
 _TERMINAL_CODE = re.compile(rb"\x1b\[[0-9;?]*[A-Za-z]")
 _OTHER_SPACE = re.compile("[\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]")
+_LOOK_ALIKES = str.maketrans("\u2212：，⚀⚁⚂⚃⚄⚅", "-:,123456")
 _OTHER_NEWLINE = re.compile("[\x85\u2028\u2029]")
 
 
@@ -164,9 +165,13 @@ class Text:
 
     def _without_comments(self, blocks: Iterator[Block]) -> Iterator[Block]:
         note = "Comment lines were skipped."
-        pattern = None
+        pattern, transcript = None, False
         for block in blocks:
             data = block.data
+            transcript = _is_transcript(data) if pattern is None else transcript
+            if transcript:
+                data = data.replace(b"# ", b"  ")
+                block = replace(block, data=data)
             pattern = pattern or (_SPACED_COMMENT if _data_has_hashes(data) else _COMMENT)
             if b"#" in data or (b" " in data and (b"// " in data or b"-----" in data)):
                 kept, done = [], 0
@@ -180,6 +185,14 @@ class Text:
                     self.notes.append(note)
                 block = Block(b"".join([*kept, data[done:]]), block.line, block.column)
             yield block
+
+
+def _is_transcript(head: bytes) -> bool:
+    """A simulator starts each line that it prints with #."""
+    lines = head.count(b"\n")
+    return (
+        head.count(b"\n# ") > max(50, 0.95 * lines) and len(re.findall(rb"(?m)^# .*\d", head)) > 0.9 * lines
+    )
 
 
 def _data_has_hashes(head: bytes) -> bool:
@@ -203,7 +216,7 @@ def _normalised(source: Source) -> Iterator[tuple[bytes, bool]]:
         if codec not in (None, "utf-8") or not data.isascii() or decoder.getstate()[0]:
             text = decoder.decode(data, last)
             if not text.isascii():
-                text = _OTHER_NEWLINE.sub("\n", _OTHER_SPACE.sub(" ", text)).replace("\u2212", "-")
+                text = _OTHER_NEWLINE.sub("\n", _OTHER_SPACE.sub(" ", text)).translate(_LOOK_ALIKES)
             data = text.encode()
         if after_return:
             data = data.removeprefix(b"\n")

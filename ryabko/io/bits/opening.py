@@ -12,7 +12,7 @@ from ryabko.io.bits.decode import binary, numerals
 from ryabko.io.bits.decode.arrays import NPY_MAGIC, ArrayFile, open_npy
 from ryabko.io.bits.decode.text import UnknownText, decode_text
 from ryabko.io.bits.decode.wav import is_wav, open_wav
-from ryabko.io.bits.detection import is_one_word, is_text, may_be_noise, may_be_stuck
+from ryabko.io.bits.detection import has_many_strays, is_one_word, is_text, may_be_noise, may_be_stuck
 from ryabko.io.bits.dress import container_kind, dress_of
 from ryabko.io.bits.extract import extract_values, sheet, spelled_bytes
 from ryabko.io.bits.lines import Text
@@ -85,7 +85,7 @@ def data_from_arrays(arrays: Iterable[np.ndarray], options: BitFormat, name: str
     source = Source(file, name)
     numeric = file.dtype.kind in "biuf"
     if options.format in ("auto", "npy", "draws") or not numeric:
-        return binary.open_array(source, "array", file.dtype, options, [])
+        return binary.open_array(source, "array", file.dtype, options, [], row=file.row)
     if file.dtype != np.uint8 and options.format not in ("raw", file.dtype.name):
         return binary.open_array(source, "array", file.dtype, options, [])
     return _open(source, options)
@@ -149,10 +149,10 @@ def _is_broken_raw(head: bytes) -> bool:
         if spelled_bytes(text):
             return False
         stream = _open_text(text, _DETECT, [])
-        if stuck:
+        if stuck or has_many_strays(head):
             stream.read(BLOCK * 8)
     except InputError as error:
-        return stuck or isinstance(error, UnknownText)
+        return stuck or has_many_strays(head) or isinstance(error, UnknownText)
     return is_one_word(head) and (stream.symbols is not None or bool(text.notes))
 
 
@@ -176,4 +176,4 @@ def _open_text(text: Text, options: BitFormat, layers: list[str]) -> BitStream:
     if format == "dieharder" or (format == "auto" and numerals.DIEHARDER_FIELD.match(text.head.data)):
         return DecodedStream(text.source, "dieharder", numerals.decode_dieharder(text, options), text.notes)
     extract_values(text, options, layers)
-    return DecodedStream(text.source, *decode_text(text, format, options), text.notes)
+    return DecodedStream(text.source, *decode_text(text, options), text.notes)

@@ -28,7 +28,8 @@ def open_npy(source: Source, options: BitFormat, notes: list[str]) -> BitStream:
     end = source.bytes_read + math.prod(shape) * dtype.itemsize
     if not dtype.hasobject and source.size is not None and source.size < end:
         raise _cut_short(source, source.size, end)
-    return open_array(source, "npy", dtype, options, notes, _npy_blocks(source, end, notes))
+    row = shape[-1] if len(shape) > 1 and not by_columns else 1
+    return open_array(source, "npy", dtype, options, notes, _npy_blocks(source, end, notes), row)
 
 
 def _read_header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -80,6 +81,7 @@ class ArrayFile:
         if first is None:
             raise InputError(f"{name} is empty. Give at least one value.")
         self.dtype = first.dtype
+        self.row = first.shape[-1] if first.ndim > 1 else 1
         # `open_array` refuses the other types before it reads anything.
         self._rest = self._bytes(first) if first.dtype.kind in "biuf" else np.empty(0, np.uint8)
 

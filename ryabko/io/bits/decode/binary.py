@@ -69,6 +69,7 @@ def open_array(
     options: BitFormat,
     notes: list[str],
     blocks: Iterator[bytes] | None = None,
+    row: int = 1,
 ) -> BitStream:
     """Values of `dtype`: the rest of the source, or the `blocks` of it that a caller checks as they pass."""
     if dtype.kind not in "biuf" or dtype.itemsize > 8:
@@ -90,9 +91,9 @@ def open_array(
             return _open_bytes(source, format, label, layout, notes)
         return DecodedStream(source, format, decode_bytes(label, blocks, layout, notes), notes)
     decode = decode_floats if dtype.kind == "f" else decode_integers
-    return DecodedStream(
-        source, format, decode(_numbers(source, label, pieces, dtype, notes), options), notes
-    )
+    numbers = _numbers(source, label, pieces, dtype, notes)
+    numbers.row = row
+    return DecodedStream(source, format, decode(numbers, options), notes)
 
 
 def decode_bytes(label: str, blocks: Iterator[bytes], options: BitFormat, notes: list[str]) -> Decoder:
@@ -182,7 +183,7 @@ def _as_bytes(source: Source, dtype: np.dtype, options: BitFormat, notes: list[s
 
 def _holds_small_samples(source: Source, dtype: np.dtype, notes: list[str]) -> bool:
     """Small values that leave some out are a near miss, which gets a note."""
-    if int(_peek_values(source, dtype, GLANCE).max(initial=0)) >> SMALL_BITS:
+    if int(_peek_values(source, dtype, GLANCE).max(initial=0)) >> SMALL_BITS + 1:
         return False
     head = _peek_values(source, dtype, BLOCK)
     if are_small_samples(head, 8 * dtype.itemsize):

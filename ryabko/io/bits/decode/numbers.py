@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ryabko.core.errors import InputError
-from ryabko.io.bits.decode.batches import Numbers
+from ryabko.io.bits.decode.batches import HEAD_VALUES, Numbers
 from ryabko.io.bits.decode.draws import decode_draws, has_rows, spaced_faces
 from ryabko.io.bits.decode.ranges import bits_needed, fills_bits
 from ryabko.io.bits.options import WORDS, BitFormat
@@ -14,6 +14,7 @@ from ryabko.io.bits.packing import describe_order, note_high_bits, pack_samples,
 from ryabko.io.bits.stream import Decoder
 
 SMALL_BITS = 6  # bytes under 128 are more likely to have a stuck bit than to be 7-bit samples
+_PERCENTAGES = ((0, 99), (0, 100), (1, 100))
 _SMALL_EVIDENCE = 64  # bits: fair words pass for small samples once in 2^64 inputs
 _RANGE_EVIDENCE = 40  # bits: fair samples are said to miss part of their range once in 2^39 checks
 
@@ -23,6 +24,8 @@ def are_small_samples(values: np.ndarray, width: int) -> bool:
     if len(values) < 2:
         return False
     low, high = int(values.min()), int(values.max())
+    if (low, high) in _PERCENTAGES:
+        return len(np.unique(values)) == high - low + 1
     if low == high or high >> SMALL_BITS or len(values) * (width - bits_needed(low, high)) < _SMALL_EVIDENCE:
         return False
     distinct = len(np.unique(values))
@@ -66,6 +69,9 @@ def decode_integers(
 
 def _are_words(numbers: Numbers) -> bool:
     low, high = int(numbers.head.min()), int(numbers.head.max())
+    if high - low + 1 < 1 << bits_needed(low, high) <= 8 * HEAD_VALUES:  # 1..65536 may yet show its top
+        numbers.gather()
+        low, high = int(numbers.head.min()), int(numbers.head.max())
     if spaced_faces(numbers.head).size:
         return False
     return low == high or (fills_bits(low, high, len(numbers.head)) and not has_rows(numbers, high - low + 1))

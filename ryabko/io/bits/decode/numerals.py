@@ -147,7 +147,9 @@ def decode_hex(text: Text, options: BitFormat) -> Decoder:
             f"{text.name} has lines of hex whose lengths vary, as when leading zeros are left out. "
             "Print each byte with two digits."
         )
-    if longest > 16 or (padded and longest <= 2 and lengths[-1] == longest):
+    if longest > 16 or (
+        padded and longest <= 2 and lengths[-1] == longest and (longest == 2 or not prefixed)
+    ):
         return decode_hex_bytes(text, options)
     if padded and not prefixed and (len(lengths) == 1 or options.word not in (None, 4 * longest)):
         return decode_hex_bytes(text, options)

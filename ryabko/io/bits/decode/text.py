@@ -3,6 +3,7 @@
 import re
 import string
 from collections.abc import Callable
+from dataclasses import replace
 
 from ryabko.core.errors import InputError
 from ryabko.io.bits.decode import digits, faces, numerals, tokens
@@ -29,52 +30,66 @@ class UnknownText(InputError):
     """The text is in no known format."""
 
 
-def decode_text(text: Text, format: str, options: BitFormat) -> tuple[str, Decoder]:
+def decode_text(text: Text, options: BitFormat) -> tuple[str, Decoder]:
     """The format, as given or as detected, and its decoder."""
-    head = text.head.data
+    format, head = options.format, text.head.data
     if not head.strip():
         raise InputError(
             f"{text.name} has only blank lines and comments where its data should begin. Check the file."
         )
     words = head.split()
-    asked = format
     if format in ("auto", "draws") and not options.alphabet:
         format = _digit_format(head, words) or format
-        if _may_be_faces(words, format) and (decoder := faces.decode_words(text, options)):
+        if decoder := _as_faces(text, words, format, options):
             return "draws", decoder
-    if format == "decimal" and asked != "decimal" and _are_single_digits(text, words, options):
-        return "draws", faces.decode_digits(text, options)
-    if format == "ascii" and asked != "ascii" and _is_hex_of_bits(words):
-        format = "hex"
+        if format == "ascii" and _is_hex_of_bits(words):
+            format = "hex"
+        elif format == "auto" and _is_base64(text.rows()):
+            format = "base64"
     if format in ("ascii", "decimal", "float"):
         return format, tokens.overhear_numbers(_DECODERS[format](text, options))
-    shape = find_shape(words, options.alphabet) if asked != "draws" and not options.range else None
-    if format == "auto" and not options.alphabet and _is_base64(text.rows()):
-        format = "base64"
-    if format == "base64" and _spells_small_bytes(b"".join(words)):
-        shape = None
-    if shape and _needs_token_reader(shape, format, asked, options):
+    spells_samples = options.range or options.format == "draws" or _spells_small_bytes(b"".join(words))
+    shape = None if spells_samples else find_shape(words, options.alphabet)
+    if shape and _needs_token_reader(shape, format, options):
         return "tokens", tokens.decode_tokens(text, shape)
     if format == "auto" and shape and shape.is_plain:
         format = "base64"
     if format in _DECODERS:
-        overheard = None
-        if shape and shape.is_plain and shape.length * (4 if format == "hex" else 6) >= tokens.SHORTEST_BITS:
-            overheard = tokens.overhear_tokens(text, shape)
-        decoder = _DECODERS[format](text, options)
-        if overheard and (
-            decoder.symbols
-            or decoder.word not in (None, options.word, 4 * shape.length if shape else 0)
-            or options.sample_bits
-        ):
-            overheard.listen(None)  # the lines turned out to spell something else than fair bytes
-        elif overheard:
-            decoder.symbols = overheard
-        return format, decoder
-    return "draws", _decode_characters(text, words, asked, options)
+        return format, _as_bytes_and_tokens(text, format, shape, options)
+    return "draws", _decode_characters(text, words, options)
 
 
-def _needs_token_reader(shape: Shape, format: str, asked: str, options: BitFormat) -> bool:
+def _as_faces(text: Text, words: list[bytes], format: str, options: BitFormat) -> Decoder | None:
+    """Draws that are single digits, words, or a few letters."""
+    if _may_be_words(words, format) and (decoder := faces.decode_words(text, options)):
+        return decoder
+    if format == "decimal" and _are_single_digits(text, words, options):
+        return faces.decode_digits(text, options)
+    run = b"".join(words)
+    seen = bytes(sorted(set(run)))
+    # A few letters in one unbroken run may as well be raw bytes with stuck bits.
+    few = seen.isalpha() and 1 < len(seen) <= 8 and len(words) >= 8 and len(set(map(len, words[:-1]))) == 1
+    if (seen in _USUAL_RUNS or (few and len(set(words)) > 4)) and not _spells_small_bytes(run):
+        return faces.decode_characters(text, seen.decode(), paid=all_seen_cost(len(seen), len(run)))
+    return None
+
+
+def _as_bytes_and_tokens(text: Text, format: str, shape: Shape | None, options: BitFormat) -> Decoder:
+    digit_bits = 4 if format == "hex" else 6
+    if options.sample_bits or not (
+        shape and shape.is_plain and shape.length * digit_bits >= tokens.SHORTEST_BITS
+    ):
+        return tokens.overhear_numbers(_DECODERS[format](text, options))
+    overheard = tokens.overhear_tokens(text, shape)
+    decoder = _DECODERS[format](text, options)
+    if decoder.symbols or decoder.word not in (None, options.word, shape.length * digit_bits):
+        overheard.listen(None)  # the lines turned out to spell something other than fair bytes
+        return decoder
+    return replace(decoder, symbols=overheard)
+
+
+def _needs_token_reader(shape: Shape, format: str, options: BitFormat) -> bool:
+    asked = options.format
     if asked == "tokens":
         return True
     unpadded = shape.shortest < shape.length
@@ -86,7 +101,7 @@ def _needs_token_reader(shape: Shape, format: str, asked: str, options: BitForma
     return asked == "auto" and not shape.is_plain
 
 
-def _may_be_faces(words: list[bytes], format: str) -> bool:
+def _may_be_words(words: list[bytes], format: str) -> bool:
     """Some cards look like hex, and the 00 of a roulette wheel like a number."""
     if format in ("ascii", "float"):
         return False
@@ -108,7 +123,7 @@ def _are_single_digits(text: Text, words: list[bytes], options: BitFormat) -> bo
         return (
             options.range[1] <= 9
             and max(lengths) > 1
-            and (len(words) < 8 or sorted(lengths)[len(words) // 2] > 2)
+            and (len(words) < 8 or sorted(lengths)[len(words) // 2] > 1)
         )
     inner = set(lengths[1:-1] or lengths[:1])
     seen = set(b"".join(words))
@@ -139,7 +154,8 @@ def _is_hex_of_bits(words: list[bytes]) -> bool:
     return pairs and len(run) >= 128 and b"1" not in run[::2] and b"1" in run and b"0" in run[1::2]
 
 
-def _decode_characters(text: Text, words: list[bytes], asked: str, options: BitFormat) -> Decoder:
+def _decode_characters(text: Text, words: list[bytes], options: BitFormat) -> Decoder:
+    asked = options.format
     if options.alphabet:
         return faces.decode_characters(text, options.alphabet)
     run = b"".join(words)
@@ -147,7 +163,7 @@ def _decode_characters(text: Text, words: list[bytes], asked: str, options: BitF
     spaces = text.head.data.count(b" ")
     if asked != "tokens" and run.isascii() and len(seen) > 1 and seen[0] > 32 and seen[-1] < 127:
         alphabet = infer_alphabet(seen.decode(), len(run))
-        if seen in _USUAL_RUNS or (asked == "draws" and alphabet.letters not in KNOWN):
+        if asked == "draws" and alphabet.letters not in KNOWN:
             return faces.decode_characters(text, seen.decode(), paid=all_seen_cost(len(seen), len(run)))
         listed = len(words) >= 8 and len(seen) > 40 and not spaces
         usual = alphabet.letters in KNOWN and len(alphabet.letters) < 64 and len(run) >= 40
@@ -183,6 +199,8 @@ def _digit_format(body: bytes, words: list[bytes]) -> str | None:
     dashed = sum(b"-" in word[1:] for word in sample) > len(sample) / 2
     if _mostly(letters, DECIMAL_DIGITS) and not dashed and letters.strip(b"+-"):
         return "decimal"
+    if _spells_small_bytes(letters):
+        return None
     has_letters = letters.translate(None, b"abcdefABCDEF") != letters
     return "hex" if has_letters and _mostly(letters, HEX_DIGITS) else None
 

@@ -14,7 +14,7 @@ from ryabko.io.bits.decode.alphabets import Alphabet, infer_alphabet
 FEWEST = 8
 SHORTEST, LONGEST = 4, 512
 _MOST_FIXED_RUNS = 3  # more, among digits that should vary, are a stuck part of each word
-_ULID_TIME, _UUID_TIME = 10, 12  # characters
+_ULID_TIME, _UUID_TIME = 10, 16  # characters
 
 
 @dataclass
@@ -130,7 +130,12 @@ def _allow_for_design(shape: Shape, table: np.ndarray) -> None:
         for at in range(len(shape.prefix), shape.length)
         if chr(table[0, at]) in letters or at in shape.varying
     ]
-    if shape.alphabet.name == "hex digits" and len(digits) >= 32 and _is_uuid(shape, table, digits[-32:]):
+    hex_digits = [at for at in range(shape.length) if chr(table[0, at]) in letters]
+    if (
+        shape.alphabet.name == "hex digits"
+        and len(hex_digits) >= 32
+        and _is_uuid(shape, table, hex_digits[-32:])
+    ):
         return
     if (
         shape.alphabet.name == "base32 digits"
@@ -174,7 +179,7 @@ def _is_uuid(shape: Shape, table: np.ndarray, digits: list[int]) -> bool:
     shape.varying[variant] = letters[8:12]
     shape.remarks.append(f"Position {variant + 1} holds only 2 bits, beside the variant of a UUID.")
     if shape.fixed[version] == ord("7"):
-        _leave_out(shape, digits[:_UUID_TIME], "hold the time of a version 7 UUID")
+        _leave_out(shape, digits[:_UUID_TIME], "may hold the time of a version 7 UUID")
     return True
 
 

@@ -60,6 +60,10 @@ def tidy(text: Text) -> None:
         text.edit(lambda data: data.replace(mark, b""))
     elif is_one_column(rows):
         text.edit(lambda data: data.replace(b",", b"."))
+    if sum(row.startswith(b"- ") for row in rows) > max(4, len(rows) / 2):  # a list in YAML
+        text.edit(lambda data: data.replace(b"- ", b"  "))
+    elif re.search(rb"(?:0x[0-9A-Fa-f]{2,16}){4}", text.head.data[:200]):
+        text.edit(lambda data: data.replace(b"0x", b" 0x"))
     if separators := _separators(text.head.data):
         text.blank(separators)
     if alphabet := _data_alphabet(text.rows()):
@@ -73,7 +77,7 @@ def _separators(head: bytes) -> bytes:
     found = bytes(mark for mark in b",;|\"'" if head.count(mark, 0, 8192) >= often)
     brackets = sum(head.count(mark, 0, 8192) for mark in b"[({")
     if found or brackets >= 3 or head.lstrip().startswith((b"[", b"{", b"(")):
-        found += b"[](){}" + b"," * (b"," in head)
+        found += b"[](){},;"
     joined = list(_PAIRS.finditer(head, 0, 8192))
     addresses = all(len(run[0]) == 17 and re.search(rb"[A-Fa-f]|:", run[0]) for run in joined[:3])
     if sum(len(run[0]) for run in joined) > len(head[:8192]) / 2 and not addresses:
@@ -161,7 +165,7 @@ def _is_damaged(line: bytes, alphabet: bytes) -> bool:
     """A value with a stray character, or one that is missing, must not be passed over as prose."""
     strays = len(line.translate(None, alphabet).decode(errors="replace"))
     is_value = (len(line) > 16 and b" " not in line) or bool(re.search(rb"\d", line))
-    spaced = b" " in line and b" " not in alphabet
+    spaced = b": " in line or (b" " in line and b" " not in alphabet)
     return bool(_MISSING.fullmatch(line)) or (
         0 < strays <= max(1, len(line) / 50) and is_value and not spaced
     )

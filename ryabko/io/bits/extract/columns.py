@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby
 
 import numpy as np
@@ -64,6 +65,19 @@ def _numbers(column: Column) -> np.ndarray:
     return np.array([float(match[0].replace(b",", b".")) if match else 0.0 for match in found])
 
 
+def are_same_numbers(one: Column, other: Column) -> bool:
+    """Whether two columns print the same whole numbers, in any two of the bases 2, 10 and 16."""
+
+    def spelled(column: Column) -> set[tuple[int, ...]]:
+        found = set()
+        for base in (2, 10, 16):
+            with suppress(ValueError):
+                found.add(tuple(int(value, base) for value in column[:200]))
+        return found
+
+    return bool(spelled(one) & spelled(other))
+
+
 def readings(columns: Sequence[Column], neighbours: Sequence[object]) -> list[range]:
     """Runs of columns that could each be the data. Only columns with equal `neighbours` may share a run."""
     found: list[range] = []
@@ -80,7 +94,9 @@ def _in_run(columns: Sequence[Column], places: list[int]) -> list[range]:
     if not places:
         return []
     run = [columns[place] for place in places]
-    if (count := _in_order(run)) >= 3 and count >= len(run) - 3:  # a lottery's balls, and then its extras
+    if (count := count_in_order(run)) >= 3 and count >= len(
+        run
+    ) - 3:  # a lottery's balls, and then its extras
         return [range(places[0], places[0] + count)]
     if len(run) == 1 or _are_alike(run):
         return [range(places[0], places[-1] + 1)]
@@ -95,7 +111,7 @@ def _is_trimming(column: Column, middle: Column, *, short: bool) -> bool:
     return is_counter(column)
 
 
-def _in_order(run: Sequence[Column]) -> int:
+def count_in_order(run: Sequence[Column]) -> int:
     """How many of the first columns rise in nearly every row."""
     if len(run[0]) < 4 or any(kind_of(column) != "whole" for column in run):
         return 0

@@ -15,7 +15,7 @@ from ryabko.io.bits.packing import reversed_words
 from ryabko.io.bits.stream import BLOCK
 from ryabko.io.bits.unwrap.damage import Unwrapped
 
-_ADDRESS = rb"(?:0x)?([0-9A-Fa-f]{4,16})h?(?: <[^>\n]*>)?(:| -| \||)[ \t]+"
+_ADDRESS = rb"(?:0x)?([0-9A-Fa-f]{4,16})h?(?: <[^>\n]*>)?(:| [-=|]|)[ \t]+"
 _MOST_LEADING_WORDS = 5  # a logger's stamp and tag
 _OCTAL_SIZES = {3: 1, 6: 2, 11: 4, 22: 8}  # od's digits for each size of word
 _SIZES = (1, 2, 4, 8)

@@ -8,16 +8,24 @@ from dataclasses import dataclass
 from ryabko.core.errors import InputError
 from ryabko.io.bits.decode.faces import is_card, join_cards
 from ryabko.io.bits.extract import bare
-from ryabko.io.bits.extract.columns import KINDS, STAMP, Column, is_fixed, kind_of, readings
+from ryabko.io.bits.extract.columns import (
+    KINDS,
+    STAMP,
+    Column,
+    are_same_numbers,
+    count_in_order,
+    is_fixed,
+    kind_of,
+    readings,
+)
 from ryabko.io.bits.lines import Text, shown
 from ryabko.io.bits.options import BitFormat
 
 _LETTER = rb"[\w+/\x80-\xff-]"
 _PAIRS = rb"[0-9A-Fa-f]{2}(?::[0-9A-Fa-f]{2}){4,}"
-_FIELD = re.compile(
-    rb"(%b|%b|%b{16,}={1,6}(?![\w.-])|(?=[-+/]*\.?[\w\x80-\xff])%b*(?:(?<![A-Za-z])\.\d%b*)*)"
-    % (_PAIRS, STAMP, _LETTER, _LETTER, _LETTER)
-)
+_PADDED = rb"%b{16,}={1,6}(?![\w.-])" % _LETTER
+_WORD = rb"(?=[-+/]{0,8}\.?[\w\x80-\xff])(?:%b++|(?<![A-Za-z])\.(?=\d))+" % _LETTER
+_FIELD = re.compile(b"(%b)" % b"|".join([_PAIRS, STAMP, _PADDED, _WORD]))
 _ANY_VALUE = rb"[\w+/.\x80-\xff-]+"
 _RIVAL_SHARE = 0.1  # of the data in the commonest shape
 
@@ -36,7 +44,7 @@ class _Shape:
         """The word that stands before a field, if it is the same in every line."""
         before = self.columns[place - 1] if place else [b""]
         word = before[len(before) // 2]
-        return word if re.match(rb"[A-Za-z]", word) and is_fixed(before) else b""
+        return word if re.match(rb"[A-Za-z\x80-\xff]", word) and is_fixed(before) else b""
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ def extract(text: Text, options: BitFormat) -> str | None:
     if b" of " in text.head.data.lower():
         join_cards(text)
     rows = text.rows()
-    if bare.is_one_column(rows):
+    if bare.is_one_column(rows) or (_are_dotted_tokens(rows) and not options.column):
         return None
     shapes = _shapes(rows)
     if options.column and shapes:
@@ -74,6 +82,12 @@ def extract(text: Text, options: BitFormat) -> str | None:
     return f"in lines like {shown(chosen.shape.lines[0], 60)} ({_fields(chosen.places)})"
 
 
+def _are_dotted_tokens(rows: list[bytes]) -> bool:
+    return len(set(map(len, rows[1:-1]))) == 1 and all(
+        re.fullmatch(rb"[\w+/-]+(\.[\w+/-]+)+", row) for row in rows[1:-1]
+    )
+
+
 def _fields(places: range) -> str:
     return f"field {places[0] + 1}" if len(places) == 1 else f"fields {places[0] + 1} to {places[-1] + 1}"
 
@@ -86,7 +100,7 @@ def _shapes(rows: Sequence[bytes]) -> list[_Shape]:
         field
         for field, count in uses.items()
         if count >= 3
-        and re.fullmatch(rb"[A-Za-z_]{2,}", field)
+        and re.fullmatch(rb"[A-Za-z_\x80-\xff]{2,}", field)
         and not re.fullmatch(rb"(?i)an|[a-f]{2}", field)
         if not is_card(field)
     }
@@ -145,12 +159,24 @@ def _only_reading(text: Text, shapes: list[_Shape]) -> _Reading | None:
     rivals = [
         item
         for item in found[1:]
-        if item.shape is best.shape
-        or (item.weight >= _RIVAL_SHARE * best.weight and not takes(item.shape.lines[0]))
+        if (item.shape is best.shape and not _adds_nothing(item, best))
+        or (
+            item.shape is not best.shape
+            and item.weight >= _RIVAL_SHARE * best.weight
+            and not takes(item.shape.lines[0])
+        )
     ]
     if rivals:
         raise _ambiguous(text, [best, *rivals])
     return best
+
+
+def _adds_nothing(other: _Reading, best: _Reading) -> bool:
+    """Whether a field is the same number in another base, or the extra ball of a lottery."""
+    columns = best.shape.columns
+    if len(other.places) == len(best.places) == 1:
+        return are_same_numbers(columns[other.places[0]], columns[best.places[0]])
+    return len(other.places) <= 2 and count_in_order([columns[place] for place in best.places]) >= 5
 
 
 def _stuck_value(shapes: list[_Shape]) -> _Reading | None:

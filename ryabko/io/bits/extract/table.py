@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ryabko.core.errors import InputError
-from ryabko.io.bits.extract.columns import KINDS, is_fixed, kind_of, readings
+from ryabko.io.bits.extract.columns import KINDS, are_same_numbers, is_fixed, kind_of, readings
 from ryabko.io.bits.lines import Text
 from ryabko.io.bits.options import BitFormat
 
@@ -118,6 +118,8 @@ def only_reading(file: str, names: Sequence[str], columns: Sequence[Sequence[byt
     stems = [re.sub(r"\d+(st|nd|rd|th)?", "", name) for name in names]
     filled = [[cell or b"0" for cell in column] for column in columns]
     found = readings(filled, stems)
+    if all(len(run) == 1 and are_same_numbers(filled[run[0]], filled[found[0][0]]) for run in found):
+        found = found[:1]
     if len(found) > 1 and (wide := [run for run in found if len(run) >= 4]) and len(wide) == 1:
         found = wide  # a lottery's balls, beside a bonus or a prize
     if len(found) != 1:

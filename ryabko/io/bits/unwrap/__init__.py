@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ryabko.core.errors import InputError
 from ryabko.io.bits.options import BitFormat
-from ryabko.io.bits.unwrap import compressed, tar, terminal, zip
+from ryabko.io.bits.unwrap import compressed, tar, terminal, zip, zlib_stream
 from ryabko.io.bits.unwrap.damage import Unwrapped
 from ryabko.io.source import JoinedPieces, Source
 
@@ -15,7 +15,7 @@ MAX_LAYERS = 4
 MAX_EXPANSION = 500  # times the bytes read from the file itself
 FREE_BYTES = 2**25  # up to here, any expansion is harmless
 
-_FORMATS = (compressed, zip, tar, terminal)
+_FORMATS = (compressed, zlib_stream, zip, tar, terminal)
 
 
 def unwrapped(

@@ -17,6 +17,8 @@ def unwrap(source: Source, options: BitFormat, notes: list[str]) -> Unwrapped | 
 
     with damage_reported(source.name, "tar"):
         archive = tarfile.TarFile(fileobj=source.seekable_file())
-        files = [item for item in archive if item.isfile()]
-        chosen = files[choose_member(source.name, [item.name for item in files], options, notes)]
+        files = {item.name: item for item in archive if item.isfile()}
+        chosen = files[
+            choose_member(source.name, {name: item.size for name, item in files.items()}, options, notes)
+        ]
         return f"in {chosen.name!r} of a tar file", pieces_of(archive.extractfile(chosen), source.name, "tar")

@@ -23,8 +23,9 @@ def unwrap(source: Source, options: BitFormat, notes: list[str]) -> Unwrapped | 
 
     with damage_reported(source.name, "zip"):
         archive = zipfile.ZipFile(source.seekable_file())
-        files = [item for item in archive.infolist() if not item.is_dir()]
-        chosen = files[choose_member(source.name, [item.filename for item in files], options, notes)]
+        files = {item.filename: item for item in archive.infolist() if not item.is_dir()}
+        sizes = {name: item.file_size for name, item in files.items()}
+        chosen = files[choose_member(source.name, sizes, options, notes)]
         if chosen.flag_bits & 1:
             raise InputError(f"{source.name} is locked with a password. Unpack it first.")
         return f"in {chosen.filename!r} of a zip file", pieces_of(archive.open(chosen), source.name, "zip")

@@ -26,6 +26,9 @@ def is_text(head: bytes, notes: list[str]) -> bool:
         return False
     unit = 1 if codec in (None, "utf-8") else len("0".encode(codec))
     if unit > 1:
+        letters = body.decode(str(codec), "ignore")
+        if 1 < len(set(letters)) < len(letters) / 8 and not _NOT_TEXT.search(letters):
+            return True  # in any script: fair characters would nearly all differ
         body = body.decode(str(codec), "replace").encode("ascii", "ignore").ljust(len(body) // unit, b"\0")
     elif body.count(b"\n\0") + body.count(b"\0\r\n") >= max(8, 0.9 * body.count(b"\0")):
         body = body.replace(b"\0", b"")

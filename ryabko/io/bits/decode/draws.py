@@ -89,6 +89,11 @@ def _infer(numbers: Numbers, draws: Draws) -> None:
         raise InputError(f"{numbers.name}: every value is {low}. Give the range with --range LOW..HIGH.")
     _refuse_outliers(numbers)
     found = infer_range(low, high, count * (4 if draws.row == draws.size else 1))
+    if not numbers.complete and found.evident and count < 16 * draws.size:
+        # Whether a long range is 0..999999 or 1..1000000 may show only later. `cost` pays for the spare end.
+        found = found._replace(
+            low=0 if found.low == 1 else found.low, high=found.high + (found.high % 10 == 9)
+        )
     draws.spread, draws.paid = draws.size, ends_cost(draws.size, count, draws.row)
     draws.low, draws.size = found.low, found.high - found.low + 1
     seen = f"The values run from {low:,} to {high:,}"

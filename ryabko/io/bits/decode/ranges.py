@@ -87,5 +87,5 @@ def _round_range(low: int, high: int, count: int) -> tuple[int, int] | None:
             starts = [0, *(start for start in _POWERS if 2 * start <= top <= 100 * start)]
             candidates += [(start, end) for start in starts for end in (top - 1, top) if end >= high]
     covering = [ends for ends in candidates if ends[0] <= low and ends[1] < 1 << 63]
-    best = min(covering, key=lambda ends: _size(*ends), default=None)
+    best = min(covering, key=lambda ends: (_size(*ends), ends), default=None)
     return best if best and _shortfall(_size(*best), low, high, count) <= _FITS else None

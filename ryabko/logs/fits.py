@@ -18,10 +18,11 @@ from ryabko.gof.inputs import centre_and_scale
 from ryabko.gof.laws.families import resolve
 from ryabko.gof.rounding import Resolution, find_rounding
 from ryabko.gof.sketch import sketch_distances, sketch_fit
-from ryabko.io.table import Column, Table
+from ryabko.io.table import Table
 from ryabko.io.table.model import count, listing
+from ryabko.logs.log_series import LogSeries, align, sets_of, subject_for
 from ryabko.logs.runner import WARNING, Case, Plan
-from ryabko.logs.series import choose_columns, varies
+from ryabko.logs.series import choose_series, varies
 
 TESTS = ("auto", "normality", "vasicek-song", "maxent", "knn", "compression")
 
@@ -77,15 +78,22 @@ class Fits:
 
     def __call__(self, tables: Sequence[Table]) -> Plan:
         (table,) = tables
-        plan = Plan(in_groups=not self.diff)  # gaps in time matter only to differences
-        plan.used = choose_columns(table, self.columns, plan.notes)
-        groups = [plan.used] if self._joint() else [[column] for column in plan.used]
+        plan = Plan()
+        chosen = choose_series(table, self.columns, None, plan)
+        for column in plan.used:
+            if column.values is None:
+                table.numbers(column)  # refuses labels
+        plan.in_groups |= not self.diff  # gaps in time matter only to differences
+        groups = list(sets_of(chosen).values()) if self._joint() else [[series] for series in chosen]
         dependent: dict[str, float] = {}
         for group in groups:
-            points = self._points(table, group, plan.notes)
-            names = [column.name for column in group]
+            points = self._points(align(group, plan.notes), plan.notes)
+            names = [series.name for series in group]
+            subject = {"columns": names} if len(group) > 1 else subject_for(group[0])
             dependent |= dict(zip(names, map(_lag_correlation, points.T), strict=True))
-            plan.cases += [self._case(test, names, points, len(groups) > 1) for test in self._chosen_tests()]
+            plan.cases += [
+                self._case(test, subject, names, points, len(groups) > 1) for test in self._chosen_tests()
+            ]
         dependent = {name: value for name, value in dependent.items() if value}
         if dependent and not self.hac and self._chosen_tests() != ["compression"]:
             plan.notes.append(self._dependence_warning(dependent))
@@ -103,10 +111,10 @@ class Fits:
         usual = "maxent" if self.hac else "normality" if plain or self._joint() else "vasicek-song"
         return list(dict.fromkeys(usual if test == "auto" else test for test in self.tests))
 
-    def _points(self, table: Table, group: Sequence[Column], notes: list[str]) -> np.ndarray:
-        points = np.column_stack([table.numbers(column) for column in group])
+    def _points(self, group: Sequence[LogSeries], notes: list[str]) -> np.ndarray:
+        points = np.column_stack([series.values for series in group])
         if self.diff:
-            points = np.delete(_changes(points), table.breaks - 1, axis=0)
+            points = np.delete(_changes(points), group[0].gaps - 1, axis=0)
         complete = ~np.isnan(points).any(axis=1)
         if (lost := len(points) - np.count_nonzero(complete)) and len(group) > 1:
             notes.append(f"Left out for a missing value: {count(lost, 'row')}.")
@@ -114,7 +122,9 @@ class Fits:
             notes.append(text)
         return points[complete]
 
-    def _case(self, test: str, names: list[str], points: np.ndarray, among_others: bool) -> Case:
+    def _case(
+        self, test: str, subject: dict[str, Any], names: list[str], points: np.ndarray, among_others: bool
+    ) -> Case:
         def run(alpha: float) -> Result:
             try:
                 result = self._run(test, points, alpha)
@@ -133,7 +143,6 @@ class Fits:
                 details["plot"] = self._plot(result, points, label)
             return replace(result, details=details, notes=result.notes + _floor_notes(result))
 
-        subject: dict[str, Any] = {"columns": names} if len(names) > 1 else {"column": names[0]}
         return Case(subject, run, testable=varies(points.ravel()))
 
     def _run(self, test: str, points: np.ndarray, alpha: float) -> Result:
@@ -158,7 +167,12 @@ class Fits:
             return sketch_distances(points)
         law, fixed = resolve(self.family, self.params)
         values = points[:, 0]
-        params = fixed or result.details.get("estimates") or law.estimate(np.sort(values))[0]
+        params = (
+            result.details.get("support")
+            or fixed
+            or result.details.get("estimates")
+            or law.estimate(np.sort(values))[0]
+        )
         return sketch_fit(values, law.frozen(params), label, find_rounding(values, self.resolution).step)
 
     def _dependence_warning(self, correlations: dict[str, float]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ryabko.core.errors import InputError
 from ryabko.io.table import Table
 from ryabko.io.table.model import listing
-from ryabko.logs.log_series import LogSeries, align, parts_of
+from ryabko.logs.log_series import align, parts_of, sets_of
 from ryabko.logs.runner import Plan
 from ryabko.logs.series import choose_series
 from ryabko.logs.settings import Settings
@@ -24,7 +24,7 @@ class Independence:
         plan = Plan()
         chosen = choose_series(table, self.columns, self.by, plan)
         self.settings.check_labels(plan)
-        for group, series in self._sets(chosen).items():
+        for group, series in sets_of(chosen).items():
             if len(series) < 2 or (len(series) > 2 and not self.columns):
                 raise self._which(table)
             names = [parts_of(item)[0].name if group else item.name for item in series]
@@ -33,13 +33,6 @@ class Independence:
             case = self.settings.case("independence_test", subject, aligned, independent=self.independent)
             plan.cases.append(case)
         return plan
-
-    def _sets(self, chosen: Sequence[LogSeries]) -> dict[str, list[LogSeries]]:
-        """In long format, several columns are compared within each sensor, and one column between sensors."""
-        groups: dict[str, list[LogSeries]] = {}
-        for series in chosen:
-            groups.setdefault(parts_of(series)[1].label, []).append(series)
-        return {group: series for group, series in groups.items() if len(series) > 1} or {"": list(chosen)}
 
     def _which(self, table: Table) -> InputError:
         every = choose_series(table, (), self.by, Plan())

@@ -48,7 +48,11 @@ class LogSeries(Segments):
     @property
     def step(self) -> float | None:
         """The usual time between values: in seconds, or in the units of a clock of plain numbers."""
-        return None if self._rows.table.timeline is None else self._rows.steps.usual or None
+        steps, rows = self._rows.steps, len(self._rows)
+        if self._rows.table.timeline is None or not steps.usual:
+            return None
+        coarse = steps.repeated.size > rows / 4  # several rows to each tick of the clock
+        return steps.usual * (1 - steps.repeated.size / rows) if coarse else steps.usual
 
     @property
     def gaps(self) -> np.ndarray:
@@ -79,6 +83,14 @@ def subject_for(series: LogSeries) -> dict[str, Any]:
     """The keys that name a series in its result."""
     column, rows, _ = parts_of(series)
     return {"column": column.name} | ({"group": rows.label} if rows.key else {})
+
+
+def sets_of(chosen: Sequence[LogSeries]) -> dict[str, list[LogSeries]]:
+    """What to take together, by group: several columns within each sensor, or one across the sensors."""
+    groups: dict[str, list[LogSeries]] = {}
+    for series in chosen:
+        groups.setdefault(parts_of(series)[1].label, []).append(series)
+    return {group: series for group, series in groups.items() if len(series) > 1} or {"": list(chosen)}
 
 
 def align(series: Sequence[LogSeries], notes: list[str]) -> list[LogSeries]:

@@ -18,6 +18,7 @@ from ryabko.logs.runner import WARNING, Plan
 from ryabko.logs.sketch import PLOT_POINTS as PLOT_POINTS
 from ryabko.logs.sketch import sketch as sketch
 
+_MOST_LETTERS = 20
 _LEFT_OUT = {
     "time": "time",
     "counter": "row counter",
@@ -92,14 +93,11 @@ def groups_of(table: Table, keys: Sequence[Column], plan: Plan) -> list[Rows]:
 def choose_columns(
     table: Table, names: Sequence[str], notes: list[str], exclude: Column | None = None
 ) -> list[Column]:
-    """The named columns, or else every readable column of readings; `notes` gains what was left out."""
+    """The named columns, or else every column of readings; `notes` gains what was left out."""
     if names:
         return list(dict.fromkeys(table.column(name) for name in names))
     chosen = _columns_of_readings(table, notes, [] if exclude is None else [exclude], [])
-    sound = [column for column in chosen if not column.problem]
-    if sound:
-        notes += [_not_tested(column.name, column) for column in chosen if column.problem]
-    return sound or chosen
+    return chosen
 
 
 def values_of(columns: Sequence[tuple[Table, Column]]) -> list[np.ndarray]:
@@ -135,6 +133,8 @@ def _columns_of_readings(
     chosen = [column for column in others if kinds[column] == "number"]
     chosen = chosen or [column for column in others if kinds[column] in ("flag", "id")]
     chosen = chosen or [column for column in others if kinds[column] == "empty"]
+    if not chosen and len(others) == 1 and others[0].cells is not None and others[0].kind == "text":
+        chosen = others * (1 < others[0].cells.n_unique() <= min(_MOST_LETTERS, len(table) / 5))
     left_out = [
         f"{listing(names, 4, 24)} ({word})"
         for kind, word in _LEFT_OUT.items()
@@ -175,7 +175,7 @@ def _make_series(
             continue
         own = logged_rows(rows, [column], [whole])
         series.append(LogSeries(_name(column, rows, alone), column, own, whole))
-        if len(own) < len(rows):
+        if len(own) < len(rows) and varies(series[-1].values):
             slow.setdefault(_pace(own, len(rows)), []).append(series[-1].name)
     plan.notes += [
         f"{listing(names, 4, 30)}: {pace}. Lags count those rows, and the rest are not gaps."

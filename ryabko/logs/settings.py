@@ -20,6 +20,10 @@ _FLAGS = (
     (r"\b(independent|paired)=True", r"--\1"),
     (r"\bGive a partition\b", "Give --partition quantile, or edges such as --partition 18,22,"),
     (r"\bDrop partition, or pass numbers", "Leave --partition out"),
+    (r"\bDrop order, code and partition", "Leave --order, --code and --partition out"),
+    (r"\bdifference them\b", "give --diff"),
+    (r"\bpass (?=--)", "give "),
+    (r'(?<=--calibration bound or )"shift"', "shift"),
     (r"\ba larger alpha\b", "a larger --alpha"),
     (r"(?<=takes )one partition", "one partition, such as --partition 18,22"),
 )

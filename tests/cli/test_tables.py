@@ -279,3 +279,55 @@ def test_results_that_are_not_in_bits():
 )
 def test_real_logs_are_not_noise(report, shared, name):
     assert all(result["reject"] for result in report("serial", shared / "data" / "sensors" / name)["results"])
+
+
+@pytest.fixture
+def long_log(save):
+    values = np.column_stack([NOISE, ECHO, WALK + 50]).ravel()
+    return save("long.csv", {"time": np.repeat(COLUMNS["time"], 3), "sensor": "abc" * N, "value": values})
+
+
+def test_every_command_takes_sensors_for_columns(report, long_log):
+    (entry,) = report("serial", long_log, "--column", "c")["results"]
+    assert agrees(entry, ryabko.serial_independence_test(WALK + 50))
+    (entry,) = report("independence", long_log, "--column", "a", "--column", "b")["results"]
+    assert agrees(entry, ryabko.independence_test(NOISE, ECHO))
+    (entry,) = report("homogeneity", long_log, "--by", "sensor")["results"]
+    assert agrees(entry, ryabko.homogeneity_test(NOISE, ECHO, WALK + 50))
+    assert agrees(
+        report("homogeneity", long_log, "--column", "a")["results"][0],
+        ryabko.homogeneity_test(*np.split(NOISE, 2)),
+    )
+    fits = report("gof", long_log, "--test", "maxent", "--calibration", "asymptotic")["results"]
+    assert [(fit["group"], fit["n"]) for fit in fits] == [(f"sensor = {name}", N) for name in "abc"]
+
+
+def test_a_bad_column_stops_a_run_only_if_it_was_asked_for(cli, report, save):
+    file = save("a.csv", {"x": NOISE, "y": [*OTHER[:9], "1.2.3", *OTHER[10:]]})
+    document = report("serial", file)
+    assert [result["column"] for result in document["results"]] == ["x"]
+    assert "'y' could not be read" in document["notes"][0]
+    assert cli("serial", file, "--column", "y").exit_code == 2
+    for remedy in (["--skip-bad"], ["--missing", "1.2.3"]):
+        assert [result["n"] for result in report("serial", file, *remedy)["results"]] == [N, N - 1]
+
+
+def test_the_partition_that_an_order_asks_for_can_be_given(cli, report, log):
+    asked = ["serial", log, "--column", "noise", "--order", 1]
+    assert "--partition quantile" in " ".join(cli(*asked).stdout.split())
+    for text, partition in (("quantile", "quantile"), ("-0.5,0.5", [-0.5, 0.5])):
+        (entry,) = report(*asked, "--partition", text)["results"]
+        assert entry["applicable"]
+        assert agrees(entry, ryabko.serial_independence_test(NOISE, 1, partition=partition))
+    assert "--partition takes" in cli(*asked, "--partition", "fine").stderr
+
+
+def test_stating_independent_rows_or_paired_columns(cli, report, log):
+    both = [log, "--column", "noise", "--column", "echo"]
+    (entry,) = report("independence", *both, "--independent")["results"]
+    assert agrees(entry, ryabko.independence_test(NOISE, ECHO, independent=True)) and not entry["approximate"]
+    (entry,) = report("homogeneity", *both, "--paired")["results"]
+    assert agrees(entry, ryabko.homogeneity_test(NOISE, ECHO, paired=True))
+    shown = cli("independence", *both).stdout
+    assert shown.startswith("Dependent on each other: noise and echo.\nRejected")
+    assert "if rows are independent: rejected" in shown and "allowing for slow drift: rejected" in shown

@@ -3,6 +3,7 @@
 import io
 
 import pytest
+import saved_logs_more  # noqa: F401
 from saved_logs import LOGS
 
 import ryabko

@@ -20,6 +20,7 @@ LOGS = {}
 
 
 def save(kind, name, text, expected=None):
+    assert f"{kind}: {name}" not in LOGS
     LOGS[f"{kind}: {name}"] = text, {"temp": A, "hum": B} if expected is None else expected
 
 

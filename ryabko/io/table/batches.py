@@ -32,12 +32,14 @@ _RATE = re.compile(r"\b(?:rate|hz|fs|odr|sps|dt)\b")
 def join_batches(grid: Grid, options: TableFormat, findings: Findings) -> Grid:
     """A grid without lists: each has become several columns, or several rows of one."""
     grid.cells = [_as_list(cells) for cells in grid.cells]
-    gathered = [] if options.lists == "columns" else _gather_columns(grid, options)
+    gathered = [] if options.lists == "columns" else _gather_columns(grid, options, findings)
     lists = [i for i, cells in enumerate(grid.cells) if cells.dtype == pl.List]
     if not lists:
         return grid
-    has_rate = any(_RATE.search(words(name)) for name in grid.names)
-    joined = [i for i in lists if i in gathered or _is_batch(grid.names[i], grid.cells[i], has_rate, options)]
+    rates = [
+        _numbers(grid.cells[i].head(1))[0] for i, name in enumerate(grid.names) if _RATE.search(words(name))
+    ]
+    joined = [i for i in lists if i in gathered or _is_batch(grid.names[i], grid.cells[i], rates, options)]
     # The fields of one list of records go the same way.
     stems = {grid.names[i].partition(LIST_MARK)[0] for i in joined if LIST_MARK in grid.names[i]}
     joined = [i for i in lists if i in joined or grid.names[i].partition(LIST_MARK)[0] in stems]
@@ -46,15 +48,20 @@ def join_batches(grid: Grid, options: TableFormat, findings: Findings) -> Grid:
         findings.took.append(
             f"each place in the lists of {listing(long, 3)} a column (--lists join joins them)"
         )
+    if axes := [i for i in joined if len(joined) > 1 and _is_axis(grid.cells[i])]:
+        findings.took.append(
+            f"{listing([plain[i] for i in axes], 3)} left out, as the same offsets on every row"
+        )
     names, cells, spread = [], [], []
     for i, (name, series) in enumerate(zip(grid.names, grid.cells, strict=True)):
         parts = _places(name, series) if i in lists and i not in joined else [(plain[i], series)]
+        parts = [] if i in axes else parts
         names += [part for part, _ in parts]
         cells += [part for _, part in parts]
         spread += [i in joined] * len(parts)
     grid.names, grid.cells, grid.units = names, cells, grid.units if len(names) == len(plain) else ()
-    if joined:
-        what = listing([plain[i] or f"column {i + 1}" for i in joined], 3)
+    if any(spread):
+        what = listing([plain[i] or f"column {i + 1}" for i in joined if i not in axes], 3)
         findings.took.append(
             f"{len(grid.lines):,} batches of {what} joined end to end (--lists columns parts them)"
         )
@@ -85,7 +92,7 @@ def _sizes(lists: pl.Series) -> np.ndarray:
     return lists.list.len().fill_null(0).to_numpy().astype(np.int64)
 
 
-def _is_batch(name: str, lists: pl.Series, has_rate: bool, options: TableFormat) -> bool:
+def _is_batch(name: str, lists: pl.Series, rates: Sequence[float], options: TableFormat) -> bool:
     sizes = _sizes(lists)
     if options.lists != "auto" or len(lists) == 1:
         return options.lists != "columns" and sizes.max() > 0
@@ -102,9 +109,16 @@ def _is_batch(name: str, lists: pl.Series, has_rate: bool, options: TableFormat)
     matrix = _numbers(items).reshape(len(rows), usual)
     if np.isnan(matrix).all():  # names in a list of records: they make it long format
         return "." in name.partition(LIST_MARK)[2] and items.n_unique() > 1
-    if _OF_BATCHES.search(hint) or (has_rate and usual > _LONGEST_VECTOR) or _flows_on(matrix):
+    at_its_rate = bool(rates) and (usual > _LONGEST_VECTOR or (usual in rates and not _has_channels(matrix)))
+    if _OF_BATCHES.search(hint) or at_its_rate or _flows_on(matrix) or _flows_on(matrix[::-1]):
         return True
     return usual > _LONGEST_VECTOR and not _has_channels(matrix)
+
+
+def _is_axis(lists: pl.Series) -> bool:
+    rows = lists.head(20).to_list()
+    same = len(rows) > 2 and all(row == rows[0] for row in rows) and bool(rows[0])
+    return same and bool(np.all(np.diff(_numbers(lists[0])) > 0))
 
 
 def _items(lists: pl.Series) -> pl.Series:
@@ -144,7 +158,7 @@ def _has_channels(matrix: np.ndarray) -> bool:
     return bool(within - down > 6 * max(error, other_error) or seam - max(down, within) > 5 * seam_error)
 
 
-def _gather_columns(grid: Grid, options: TableFormat) -> list[int]:
+def _gather_columns(grid: Grid, options: TableFormat, findings: Findings) -> list[int]:
     """Makes a column of lists from each run such as s1, s2, ... that is a batch; returns where."""
     stems = [
         re.sub(r"\d+(?=\W*$)", "", name) if re.search(r"\d\W*$", name) else name and None
@@ -167,6 +181,11 @@ def _gather_columns(grid: Grid, options: TableFormat) -> list[int]:
             grid.cells[first:stop] = [frame.select(pl.concat_list(pl.all())).to_series()]
             grid.names[first:stop], grid.units = [name], ()
             gathered = [first, *(place - len(run) + 1 for place in gathered)]
+        elif not name and not _has_channels(matrix):
+            findings.warnings.append(
+                f"{len(run):,} columns without names look alike. If they are one series that runs along the "
+                "rows, give --lists join."
+            )
     return gathered
 
 

@@ -102,6 +102,8 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
         data = _plain_line_ends(data)
     if b"\0" in data or b"\x1a" in data:  # padding on memory cards, and the end mark of DOS
         data = re.sub(rb"[\0\x1a]+", b" ", data)
+    if b"\x1b" in data:  # the colours of a terminal
+        data = re.sub(rb"\x1b\[[\d;]*m", b"", data)
     # Files that were joined keep their byte-order marks.
     return data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
 

@@ -28,6 +28,7 @@ from ryabko.io.table.spellings import SHEET_ERRORS
 
 _BLOCK_BYTES = 1 << 24
 _SHEET_ERROR = rf"^\s*(?i:{'|'.join(error.replace('?', '[?]') for error in SHEET_ERRORS)})(?:[\s,;|]|$)"
+_SHEET_ERROR += r"|^#{3,}[,;\t|][-+]?\d"  # a cell too narrow for its number
 
 
 def read_delimited(data: bytes, head: Head, options: TableFormat, findings: Findings) -> Grid:
@@ -144,6 +145,8 @@ def _split_block(
     if b'"' in block:
         field = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
         if not lines.str.contains(rf"^{field}(?:{mark}{field})*$").all():
+            if layout.kinds[-1] in ("text", "missing"):
+                lines = _without_stray_quotes(lines, width, mark)
             return _split_slowly(lines, numbers, width, separator), skipped
         bare = lines.str.replace_all('"[^"]*"', "")
     fields = bare.str.count_matches(separator, literal=True) + 1
@@ -160,6 +163,13 @@ def _split_block(
     if separator != WHITESPACE and (b" " in block or b"\t" in block or not block.isascii()):
         frame = frame.select(pl.all().str.strip_chars())
     return frame.with_columns(numbers, fields.cast(pl.UInt32).alias(FIELDS)), skipped
+
+
+def _without_stray_quotes(lines: pl.Series, width: int, mark: str) -> pl.Series:
+    """A quote that opens the last cell of a row is a slip, if a whole row follows."""
+    fields = rf'^(?:(?:"[^"]*"|[^"{mark}]*){mark}){{{width - 1}}}'
+    stray = lines.str.contains(rf'{fields}"[^"]*$') & lines.str.contains(fields).shift(-1, fill_value=True)
+    return lines.str.replace(r'"([^"]*)$', "${1}").zip_with(stray, lines) if 1 < width < 200 else lines
 
 
 def _squeeze(block: bytes) -> bytes:

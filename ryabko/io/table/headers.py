@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ryabko.core.errors import InputError
 from ryabko.io.table.model import Column, Findings, count
-from ryabko.io.table.names import has_counter_name, has_short_time_name, has_time_name
+from ryabko.io.table.names import has_counter_name, names_a_time
 from ryabko.io.table.options import WHITESPACE
 from ryabko.io.table.profile import Profile, Row, filled_width
 from ryabko.io.table.separators import split_line
@@ -30,12 +30,15 @@ def choose_names(
         row for row in above if not row.comment or (row in above[-4:] and not row.text.rstrip().endswith("."))
     ]
     near = [row for row in near if not _is_setting(row, above, profile)]
-    options = [
-        (row, names) for row in near if (names := _fit_names(row, row is above[-1], profile, separator))
-    ]
+    lowest = above[-2:] if above and is_row_of_units(above[-1].cells[1 : profile.used]) else above[-1:]
+    options = [(row, names) for row in near if (names := _fit_names(row, row in lowest, profile, separator))]
     if any(not row.comment and not is_row_of_units(names) for row, names in options):
         options = [(row, names) for row, names in options if not row.comment or row.cells[0] == "#"]
     options = _below_values(options, near)
+    # Names parted otherwise than the data are the last resort, as any few words would pass for them.
+    options = [
+        (row, names) for row, names in options if separator is None or separator in row.text
+    ] or options
     if listed and all(row.comment for row, _ in options):
         return listed
     if options:
@@ -73,13 +76,20 @@ def units_under(header: Row, above: Sequence[Row], profile: Profile, separator: 
 def _below_values(options: list[Header], rows: Sequence[Row]) -> list[Header]:
     """Names with a row of values under them head a table of their own, if other names come further down."""
     for row in reversed(rows):
-        if sum(cell_kind(cell) == "number" for cell in row.cells) >= 2:
+        if _numbers_in(row.cells) >= 2:
             lower = [(below, names) for below, names in options if below.line > row.line]
             if any(
-                not is_row_of_units(names) and len(set(names)) > filled_width(names) / 2 for _, names in lower
+                not is_row_of_units(names)
+                and _numbers_in(names) < 2
+                and len(set(names)) > filled_width(names) / 2
+                for _, names in lower
             ):
                 return lower
     return options
+
+
+def _numbers_in(cells: Sequence[str]) -> int:
+    return sum(cell_kind(cell) == "number" for cell in cells)
 
 
 def _is_setting(row: Row, above: Sequence[Row], profile: Profile) -> bool:
@@ -90,14 +100,14 @@ def _is_setting(row: Row, above: Sequence[Row], profile: Profile) -> bool:
 
     closes = filled_width(row.cells) == 1 and re.fullmatch(r"\[.*\]|\*.*\*|[-=*_]+|.*[.!]{1,3}", row.cells[0])
     paired = is_pair(row) and (row.cells[0].endswith((":", "=")) or sum(map(is_pair, above)) > 1)
-    return not row.comment and bool(
-        closes or (paired and not names_a_time(row.cells[0], cell_kind(row.cells[1])))
+    heads_a_table = paired and names_a_time(row.cells[0]) and cell_kind(row.cells[1]) != "time"
+    # A capture often starts in the middle of a line.
+    garbled = not re.search(r"[^\W\d]", row.text or "".join(row.cells)) and "text" in map(
+        cell_kind, row.cells
     )
-
-
-def names_a_time(name: str, beside: str = "") -> bool:
-    column = Column(name, True, "text")
-    return beside != "time" and (has_time_name(column) or has_short_time_name(column))
+    return not row.comment and bool(
+        closes or (paired and not heads_a_table) or (garbled and row.cells[0] != "#")
+    )
 
 
 def _best(options: Sequence[Header], above: Sequence[Row], profile: Profile) -> Header:
@@ -117,7 +127,7 @@ def _best(options: Sequence[Header], above: Sequence[Row], profile: Profile) -> 
         if not is_row_of_units(names)
         or not any(adjoin(upper, row) and covers(cells) for upper, cells in options)
     ]
-    scores = [_score(names) for _, names in for_names]
+    scores = [_score(names[: profile.widest]) for _, names in for_names]
     best = [option for option, score in zip(for_names, scores, strict=True) if score == max(scores)]
     return (
         best[0]

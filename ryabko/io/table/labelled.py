@@ -17,7 +17,10 @@ from ryabko.io.table.units import is_unit
 Record = dict[str, str]
 """Cells by label. Those without one go by a space, their kind and their number, as in " number 2"."""
 
-_LABELLED = re.compile(r"""[^\W\d][\w.]*(?: \d+)?(?: ?[(\[][^()\[\]]{1,12}[)\]])?['"]?\s*[:=]\s*[-+]?\.?\d""")
+_LABELLED = re.compile(
+    r"""[^\W\d][\w.]*(?: \d+)?(?: ?[(\[][^()\[\]]{1,12}[)\]])?['"]?\s*[:=]\s*"?[-+]?\.?\d"""
+)
+_QUOTED_NUMBER = re.compile(r"""(?<=[:=])\s*["']([-+.\d][^"']*)["']""")
 _LEVELS = frozenset(["INFO", "DEBUG", "WARN", "WARNING", "ERROR", "TRACE", "NOTICE"])
 _MOST_NUMBERED = 32
 
@@ -159,7 +162,7 @@ class _Parser:
         record: Record = {}
         words: list[str] = []
         awaited = last = ""  # the label that has no value yet, and the label of the last value
-        atoms = list(self.atoms.finditer(line))
+        atoms = list(self.atoms.finditer(_QUOTED_NUMBER.sub(r"\1", line)))
         after_number = ""
         for atom, following in zip(atoms, [*atoms[1:], None], strict=False):
             kind = "number" if atom["number"] else atom.lastgroup

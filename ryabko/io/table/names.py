@@ -5,7 +5,7 @@ import re
 from ryabko.io.table.model import Column
 
 _TIME = re.compile(
-    r"\b(?:time\w*|datetime|date|stamp|ts|epoch|unix|unixtime|utc|elapsed|uptime|millis(?:econds?)?"
+    r"\b(?:time\w*|\w*(?:time|date|stamp)|ts|epoch|unix|unixtime|utc|elapsed|uptime|millis(?:econds?)?"
     r"|micros(?:econds?)?|seconds?|secs?|minutes?|hours?|days?|weeks?|months?|years?|jd|mjd|doy|yyyymm\w*"
     r"|hhmm\w*|hrmin|julian|jday|sod|i?tow|clock|ticks?|zeit|zeitstempel|uhrzeit|datum|fecha|hora|temps"
     r"|heure|tempo|tiempo|tijd|czas|tid|aika)\b|时间|時間|時刻|日期|日時|время|дата"
@@ -39,7 +39,9 @@ _FLAG = re.compile(r"\b(?:flags?|flg|qc|qa|qf|qn|qflag|status|quality (?:code|le
 
 def words(name: str) -> str:
     """ "TimeGPS" and "time_s" as "time gps" and "time s"."""
-    return " ".join(re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())).strip()
+    return " ".join(
+        re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name).lower())
+    ).strip()
 
 
 def _spellings(column: Column) -> list[str]:
@@ -53,6 +55,11 @@ def has_time_name(column: Column) -> bool:
 
 def has_short_time_name(column: Column) -> bool:
     return any(map(_SHORT_TIME.fullmatch, _spellings(column)))
+
+
+def names_a_time(name: str) -> bool:
+    column = Column(name, True, "text")
+    return has_time_name(column) or has_short_time_name(column)
 
 
 def may_name_part_of_time(column: Column) -> bool:

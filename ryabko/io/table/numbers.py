@@ -185,6 +185,10 @@ def _read_cells(
     if kinds["time"] > kinds["number"] + kinds["quantity"] + kinds["text"]:
         column.kind, column.cells = "time", cells
         return
+    if kinds["text"] > 20 and not column.named and (affixes := _affixes(sample)):
+        cells = cells.str.strip_prefix(affixes[0]).str.strip_suffix(affixes[1])
+        sample = sample_cells(cells)
+        kinds = Counter(map(cell_kind, sample))
     # A column that is seldom logged may show nothing here but its mark for no reading.
     if kinds["text"] > 20 and not kinds["number"] and not kinds["quantity"] and len(set(sample)) > 2:
         column.cells = cells
@@ -237,6 +241,20 @@ def _read_cells(
             f"{cells[errors[0]]} on {findings.at(grid.lines[errors[0]])}."
         )
     column.values = numbers.to_numpy(writable=True)
+
+
+def _affixes(sample: Sequence[str]) -> tuple[str, str] | None:
+    """What a board prints around a reading, as in "A20.5" or "47.1#". Names such as "S01" are no readings."""
+    matches = [
+        match
+        for cell in sample
+        if (match := re.fullmatch(r"(\D{0,12}?)(-?(?:0|[1-9]\d*)(?:\.\d+)?)(\D{0,6})", cell))
+    ]
+    if len(matches) < 0.9 * len(sample) or len({(match[1], match[3]) for match in matches}) > 1:
+        return None
+    steps = np.diff([float(match[2]) for match in matches])
+    measured = "." in matches[0][2] or (len(set(steps)) > 10 and steps.min() < 0)
+    return (matches[0][1], matches[0][3]) if measured else None
 
 
 def _warn_of_hidden_numbers(column: Column, sample: Sequence[str]) -> None:

@@ -5,11 +5,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from ryabko.io.table import names
 from ryabko.io.table.gaps import find_steps
 from ryabko.io.table.model import Column, Timeline
+from ryabko.io.table.months import month_number
 from ryabko.io.table.roles import SAMPLE_ROWS, known_values
+from ryabko.io.table.spellings import sample_cells
 from ryabko.io.table.stamps import DAY, compose
 
 # Each part of a date, its names, and its range.
@@ -67,6 +70,7 @@ class Clock(NamedTuple):
 
 def clock_of_parts(columns: Sequence[Column]) -> Clock | None:
     """From columns that hold year, month, day and so on: by name, or by their values where they have none."""
+    _number_months(columns)
     parts = _named_parts(columns)
     return _composed(parts) if parts else _unnamed_clock(columns)
 
@@ -91,6 +95,23 @@ def from_digits(values: np.ndarray, parts: Sequence[str]) -> np.ndarray:
     split = {name: values // 100**place % 100 for place, name in enumerate(reversed(parts))}
     split[parts[0]] = values // 100 ** (len(parts) - 1)
     return compose(split) + (values % 1 if parts[-1] == "second" else 0)
+
+
+def _number_months(columns: Sequence[Column]) -> None:
+    """A column of the names of months holds times, whether or not it becomes part of the clock."""
+    for column in columns:
+        if column.kind == "text" and column.cells is not None and column.cells.dtype == pl.String:
+            words = set(sample_cells(column.cells))
+            numbers = {word: month_number(word.rstrip(".")) for word in words}
+            named = re.fullmatch(_PARTS["month"][0], column.name.lower()) or not column.named
+            if named and words and all(numbers.values()):
+                numbers = {
+                    word: month_number(word.rstrip(".")) for word in column.cells.drop_nulls().unique()
+                }
+                column.values = column.cells.replace_strict(
+                    numbers, default=None, return_dtype=pl.Float64
+                ).to_numpy(writable=True)
+                column.kind, column.cells = "time", None
 
 
 def _named_parts(columns: Sequence[Column]) -> dict[str, Column]:
@@ -253,16 +274,13 @@ def _rank_as_part(
     ticks = np.flatnonzero(np.diff(base) > 0) + 1
     # The minutes of a true clock run up to the next hour. A sensor's number in their place does not.
     seamless = ticks.size > 0 and np.isin(ticks, steps.gaps).mean() <= 0.3
-    moves = np.diff(finer)[np.diff(finer) > 0]
-    even = (
-        np.mean(np.abs(moves - steps.usual) <= 0.1 * steps.usual) >= 0.95
-        and steps.gaps.size < moves.size / 25
-    )
-    by_day = not np.any(base % DAY > 0)  # a log may well pause for the night
-    if (
-        (named and (seamless or by_day or ticks.size < 3 or not steps.regular))
-        or (seamless and (steps.regular or not column.named))
-        or (even and not column.named)
-    ):
-        return not steps.regular, steps.gaps.size
-    return None
+    moving = np.flatnonzero(np.diff(finer) > 0)
+    moves, strides = np.diff(finer)[moving], np.diff(moving)
+    even = moves.size >= 10 and np.mean(np.abs(moves - steps.usual) <= 0.1 * steps.usual) >= 0.95
+    even = even and steps.gaps.size < moves.size / 25 and np.mean(strides == np.median(strides)) >= 0.9
+    if named:
+        by_day = not np.any(base % DAY > 0)  # a log may well pause for the night
+        fits = seamless or by_day or ticks.size < 3 or not steps.regular
+    else:
+        fits = (seamless and steps.regular) if column.named else (seamless and ticks.size > 1) or even
+    return (not steps.regular, steps.gaps.size) if fits else None

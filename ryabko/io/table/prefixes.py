@@ -9,19 +9,25 @@ import polars as pl
 
 from ryabko.core.errors import InputError
 from ryabko.io.table.lines import Head, join_lines, judged_lines, split_lines
-from ryabko.io.table.model import Column, Findings, Grid, quoted
-from ryabko.io.table.names import has_short_time_name, has_time_name
+from ryabko.io.table.model import Findings, Grid, quoted
+from ryabko.io.table.names import names_a_time
 from ryabko.io.table.options import WHITESPACE, TableFormat
 from ryabko.io.table.separators import detect_separator, split_line
 from ryabko.io.table.spellings import STAMP, cell_kind
 
 _WORD = r"[A-Za-z_][\w./@-]*"
-_LEAD = r"^\s*(?:[A-Z] )?[\[(]?\s*"
-_MARKS = rf"(?:\s*(?:[-=]*>+|<[-<]*\s|:|[|\])]|-+\s|\[\d+\]|\[?{_WORD}(?:[\s:\]>]|\[\d+\])))*\s*"
+_COUNT = r"\d+(?:\.\d+)?"
+_MARKS = rf"(?:\s*(?:[-=]*>+|→|<[-<]*\s|:|[|\])]|-+\s|\[\d+\]|\[?{_WORD}(?:[\s:\]>]|\[\d+\])))*\s*"
 _PAYLOAD = r"""(?=[-+]?\.?\d|[{\[(<]|nan\b|b'|\$[A-Z])"""
 # The stamp is atomic, so that a date alone is never taken for it and the time of day for a reading.
-_PREFIXED = re.compile(
-    rf"(?P<lead>{_LEAD})(?>(?P<stamp>{STAMP}|\d+(?:\.\d+)?(?![\d.]|:\d))|(?![-+\d.]))(?P<marks>{_MARKS}){_PAYLOAD}"
+_USUAL_PREFIX = (
+    rf"(?P<lead>\s*(?:[A-Z] )?[\[(]?\s*)(?>(?P<stamp>{STAMP}|{_COUNT}(?![\d.]|:\d))|(?![-+\d.]))"
+    rf"(?P<marks>{_MARKS}){_PAYLOAD}"
+)
+# Anything up to the number before the first comma or semicolon.
+_ANY_PREFIX = (
+    rf"(?P<lead>[^,;\d]*?)(?>(?P<stamp>{STAMP}|(?<=[\[(]){_COUNT}))"
+    r"(?P<marks>[^,;]*?[\s:>\]])(?=[-+]?[\d.]+\s*[,;])"
 )
 _NUMBERS = r"[-+\d.eE]+(?:, ?[-+\d.eE]+)"
 _WRAPPERS = (
@@ -86,84 +92,106 @@ def strip_prefixes(
 
 def _common_prefix(judged: Sequence[str], head: Head, options: TableFormat) -> tuple[str, str] | None:
     """A pattern with the groups stamp, marks and payload, and an example; None for an ordinary table."""
-    matches = [match for text in judged if (match := _PREFIXED.match(text)) and match["marks"]]
-    if len(matches) <= 0.6 * len(judged) or len(judged) < 2:
+    if len(judged) < 2 or not any(re.search(r"[\s:>\]|][-+]?[\d.{\[(<$]", text) for text in judged):
         return None
-    shape = Counter(map(_shape, matches)).most_common(1)[0][0]
-    matches = [match for match in matches if _shape(match) == shape]
+    matches = _alike(_USUAL_PREFIX, judged)
+    if not matches or (_payloads(matches)[0][0] != "{" and _starts_stuck(_payloads(matches))):
+        matches = (_starts_stuck(judged) and _alike(_ANY_PREFIX, judged)) or matches
+    if not matches:
+        return None
     first = matches[0]
-    if len(matches) <= 0.6 * len(judged) or not (first["stamp"] or re.search(r"[:>\]]\s*$", first["marks"])):
+    if not (first["stamp"] or re.search(r"[:>\]|]\s*$", first["marks"])) or not _hides_readings(
+        matches, head, options
+    ):
         return None
-    if not _hides_readings(matches, head, options):
-        return None
-    stamp = "" if not first["stamp"] else STAMP if re.fullmatch(STAMP, first["stamp"]) else r"\d+(?:\.\d+)?"
-    lead = _LEAD if stamp else r"^\s*" + re.escape(first["lead"].strip()).replace("\\ ", " ") + r"\s*"
-    return rf"{lead}(?P<stamp>{stamp})(?P<marks>{shape})(?P<payload>.*)", first[0]
+    stamp = "" if not first["stamp"] else STAMP if re.fullmatch(STAMP, first["stamp"]) else _COUNT
+    lead, marks = _shape(first["lead"].strip()), _shape(first["marks"])
+    return rf"^\s*{lead}\s*(?P<stamp>{stamp})(?P<marks>{marks})(?P<payload>.*)", first[0]
 
 
-def _shape(match: re.Match[str]) -> str:
-    """The marks after the stamp, as a pattern in which any word may stand for a word."""
-    pieces = re.findall(rf"{_WORD}|\d+|\s+|.", match["marks"])
-    return "".join(
-        r"\s+"
-        if piece.isspace()
-        else r"[\w./@-]+"
-        if piece[0].isalnum() or piece[0] == "_"
-        else rf"\x{ord(piece):02x}"
-        for piece in pieces
-    ).removesuffix(r"\s+" if re.search(r"[:>\]|)]\s+$", match["marks"]) else "\0")
+def _alike(pattern: str, lines: Sequence[str]) -> list[re.Match[str]]:
+    """The matches of the commonest shape, if most lines have it."""
+    matches = [match for text in lines if (match := re.match(pattern, text)) and match["marks"]]
+    shapes = Counter(_shape(match["marks"]) for match in matches)
+    usual = [match for match in matches if _shape(match["marks"]) == shapes.most_common(1)[0][0]]
+    return usual if len(usual) > 0.6 * len(lines) else []
+
+
+def _payloads(matches: Sequence[re.Match[str]]) -> list[str]:
+    return [match.string[match.end() :] for match in matches]
+
+
+def _cells(lines: Sequence[str], options: TableFormat) -> tuple[str, list[str]]:
+    """The separator of some lines, and the cells of the first."""
+    try:
+        separator = options.separator or detect_separator(lines, options.decimal)
+    except InputError:
+        separator = ","
+    return separator, split_line(lines[0], separator)
+
+
+def _stuck(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if cell_kind(cell) == "text" and re.search(r"\d", cell)]
+
+
+def _starts_stuck(lines: Sequence[str]) -> bool:
+    separator, cells = _cells(lines, TableFormat())
+    return (separator != WHITESPACE and bool(_stuck(cells[:2]))) or any("," in cell for cell in _stuck(cells))
+
+
+def _shape(marks: str) -> str:
+    """A pattern in which any word may stand for a word. Spaces after a closing mark are left out."""
+    pattern = ""
+    for piece in re.findall(rf"{_WORD}|\d+|\s+|.", re.sub(r"(?<=[:>\]|)])\s+$", "", marks)):
+        worded = piece[0].isalnum() or piece[0] == "_"
+        pattern += r"\s+" if piece.isspace() else r"[\w./@-]+" if worded else rf"\U{ord(piece):08x}"
+    return pattern
 
 
 def _hides_readings(matches: Sequence[re.Match[str]], head: Head, options: TableFormat) -> bool:
     """Whether splitting the lines as a table would leave a reading or the stamp stuck to something."""
-    first = matches[0]
-    payloads = [match.string[match.end() :] for match in matches]
-    if ">" in first["marks"] or (first["stamp"] and payloads[0][0] in "{"):
+    stamp, marks, payloads = matches[0]["stamp"] or "", matches[0]["marks"], _payloads(matches)
+    if re.search("[>→]", marks) or (stamp and payloads[0][0] == "{"):
         return True
-    lines = [match.string for match in matches]
-    try:
-        separator = options.separator or detect_separator(lines, options.decimal)
-    except InputError:
-        return False
-    cells = split_line(first.string, separator)
-    stuck = [cell for cell in cells if cell_kind(cell) == "text" and re.search(r"\d", cell)]
+    separator, cells = _cells([match.string for match in matches], options)
+    stuck = _stuck(cells)
     if separator == WHITESPACE:
         values = split_line(payloads[0], separator)
         joined = any(re.search(r"\d[,;|][-+.\d]", cell) for cell in stuck if cell in values)
-        lost = first["stamp"] and stuck[:1] and stuck[0] not in values and not re.fullmatch(_WORD, stuck[0])
-        return bool(joined or lost or values[0] not in cells or _are_pairs(payloads, head))
-    if separator in first["marks"] or not stuck or not first.string.strip().startswith(stuck[0]):
-        inner = len(cells) == 2 and separator in "\t|" and re.search(r"\d[,;][-+ .\d]", payloads[0])
-        return bool(inner and stuck) or bool(first["stamp"] and "," in first["stamp"] and separator == ",")
-    # Under a header of as many names, a first cell such as "Room: 1" is a label.
+        lost_stamp = stamp and stuck and stuck[0] not in values and not re.fullmatch(_WORD, stuck[0])
+        return bool(joined or lost_stamp or values[0] not in cells or _are_whole_numbers(payloads, head))
+    # Under a header of as many names, a first cell such as "Room: 1" is a label, and a last one a batch.
     titled = any(
         len(split_line(text, separator)) == len(cells) and not re.search(r"\d", text) for _, text in head[:5]
     )
-    return ":" in (first["stamp"] or "") or not titled
+    if separator in marks:
+        return (
+            not titled
+            and stuck[-1:] == [payloads[0].strip()]
+            and bool(re.search(r"\d[,;][-+ .\d]", stuck[-1]))
+        )
+    if separator in stamp:
+        return True
+    return stuck[:1] == cells[:1] and (":" in stamp or not titled)
 
 
-def _are_pairs(payloads: Sequence[str], head: Head) -> bool:
-    """Whether "512,498" after a stamp is unlike a decimal fraction, which would often start with a zero."""
-    pairs = all(re.fullmatch(r"-?\d+,[1-9]\d+", text.strip()) for text in payloads)
-    fractions = any(re.search(r",0\d", text) for _, text in head)
+def _are_whole_numbers(payloads: Sequence[str], head: Head) -> bool:
+    """Whether "512,498" is unlike a fraction or thousands, whose digits would often start with a zero."""
+    listed = all(re.fullmatch(r"-?\d+(?:,[1-9]\d+)+", text.strip()) for text in payloads)
+    zeros = any(re.search(r",0\d", text) for _, text in head)
     titled = not re.search(r"\d", head[0][1]) and "," not in head[0][1]
-    return pairs and len(head) > 50 and not fractions and not titled
+    return listed and len(head) > 50 and not zeros and not titled
 
 
 def _without_name_of_stamp(lines: pl.Series, first: int, payloads: Sequence[str]) -> pl.Series:
     """A header without the prefix may start with a name for it, which would shift the others."""
     above = lines[first - 1] if first else ""
     match = re.match(
-        r"[\s#%]*((?:[^\W\d]\w*)(?: (?i:time|stamp))?(?: ?\(\w+\))?)\s*(?:[,;|\t:]|-*>|\s)\s*", above
+        r"[\s#%]*([^\W\d]\w*(?: (?i:time|stamp))?(?: ?\(\w+\))?)\s*(?:[,;|\t:]|-*>|\s)\s*", above
     )
-    if match is None:
+    if match is None or not names_a_time(match[1]):
         return lines
-    name, fields = (
-        Column(match[1], True, "text"),
-        Counter(len(re.split(r"[,;|\s]+", text.strip())) for text in payloads),
-    )
     rest = above[match.end() :]
-    remaining = len(re.split(r"[,;|\t]", rest) if re.search(r"[,;|\t]", rest) else rest.split())
-    if (has_time_name(name) or has_short_time_name(name)) and remaining == fields.most_common(1)[0][0]:
-        return lines.scatter(first - 1, rest)
-    return lines
+    names = len(re.split(r"[,;|\t]", rest) if re.search(r"[,;|\t]", rest) else rest.split())
+    fields = Counter(len(re.split(r"[,;|\s]+", text.strip())) for text in payloads).most_common(1)[0][0]
+    return lines.scatter(first - 1, rest) if names == fields else lines

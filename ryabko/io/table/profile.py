@@ -31,6 +31,10 @@ class Profile:
         )
         body = body[len(body) // 2 :]
         self.width = Counter(map(len, body[-JUDGED_ROWS:])).most_common(1)[0][0]
+        overall, times = Counter(len(row.cells) for row in rows).most_common(1)[0]
+        if overall > self.width and times > 0.6 * len(rows):  # the last rows are a long footer
+            body = [row.cells for row in rows if len(row.cells) == overall][times // 2 :]
+            self.width = overall
         longer = Counter(
             filled_width(row.cells) for row in rows[len(rows) // 10 :] if len(row.cells) > self.width
         )
@@ -46,6 +50,13 @@ class Profile:
             tally = Counter(kind for kind in map(self.kind, cells) if kind != "missing")
             self.kinds.append(tally.most_common(1)[0][0] if tally else "missing")
             self.labels.append({cell for cell in cells if self.kind(cell) == "text"})
+
+        firsts = [
+            float(cells[0]) for cells in body if re.fullmatch(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?", cells[0])
+        ]
+        self.starts_rising = (
+            self.used > 1 and len(firsts) == len(body) > 10 and firsts == sorted(set(firsts))[::-1]
+        )
 
     def kind(self, cell: str) -> CellKind:
         return "missing" if cell in self.declared else cell_kind(cell)
@@ -72,6 +83,8 @@ class Profile:
         ]
         if words and all(words) and len(cells) == self.width and (fits or len(set(cells)) == 1):
             return True
+        if self.starts_rising and kinds[0] == "text" and cells[0][0].isalpha():  # as in "Gain,1.0,2.0"
+            return False
         if "time" in self.kinds:
             position = self.kinds.index("time")
             return kinds[position : position + 1] == ["time"] and (under_names or len(cells) >= self.used > 1)

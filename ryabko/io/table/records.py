@@ -28,6 +28,8 @@ def looks_like_json(data: bytes) -> bool:
     head = data[:65536]
     lines = [line.strip() for line in head.split(b"\n")[:200] if line.strip()]
     records = sum(line.startswith(b'{"') and line.endswith((b"}", b"},")) for line in lines)
+    if records == 1 and len(lines) > 10 and lines[0].endswith(b"}"):  # settings above a table
+        return False
     return bool(_JSON_START.match(head)) or records > 0.7 * len(lines)
 
 
@@ -42,14 +44,33 @@ def read_json(data: bytes, options: TableFormat, findings: Findings) -> Grid:
         if lines.is_empty():
             raise no_data()
         if (frame := _read_quickly(lines)) is not None:
-            return grid_of(frame, numbers)
+            return _without_settings(grid_of(frame, numbers), findings)
         whole = _document(join_lines(lines))
     if whole is None:
         records, numbers = _parse_lines(lines, numbers, options, findings)
     else:
         records = _records_in(whole)
         numbers, findings.row_word = np.arange(1, len(records) + 1), "record"
-    return _grid_of_records(records, numbers)
+    return _without_settings(_grid_of_records(records, numbers), findings)
+
+
+def _without_settings(grid: Grid, findings: Findings) -> Grid:
+    """Leaves out the first records if they have keys of their own and lack most of the usual ones."""
+    if len(grid.lines) < 2 * _MANY:
+        return grid
+    usual = [i for i, cells in enumerate(grid.cells) if cells.slice(_MANY).is_not_null().any()]
+    own = [cells for i, cells in enumerate(grid.cells) if i not in usual]
+    skipped = 0
+    while any(cells[skipped] is not None for cells in own):
+        if 2 * sum(grid.cells[i][skipped] is not None for i in usual) > len(usual):
+            break
+        skipped += 1
+    if not skipped or not usual:
+        return grid
+    findings.took.append(f"{count(skipped, 'record')} of settings skipped")
+    return Grid(
+        [grid.names[i] for i in usual], [grid.cells[i].slice(skipped) for i in usual], grid.lines[skipped:]
+    )
 
 
 def _document(data: bytes) -> Any:

@@ -88,7 +88,14 @@ def _role(column: Column, values: np.ndarray, first: bool) -> Kind:
         return "time"
     if one_way >= 0.95 and _spells_dates(values):
         return "time"
-    if first and names.has_short_time_name(column) and np.mean(steps > 0) >= 0.98:
+    if (
+        (first or epoch_unit(values[0]))
+        and names.has_short_time_name(column)
+        and one_way >= 0.98
+        and (np.mean(steps > 0) >= 0.98 or epoch_unit(values[0]))
+    ):
+        return "time"
+    if first and not column.named and _spells_hours(values):
         return "time"
     if abs(usual) == 1 and np.mean(steps == usual) >= 0.9 and np.unique(values).size > min(24, steps.size):
         return "counter"
@@ -108,6 +115,14 @@ def _spells_dates(values: np.ndarray) -> bool:
     """As 20240131 does, with or without hours and minutes."""
     spelled = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d(?:[0-5]\d){0,2})?"
     return all(re.fullmatch(spelled, f"{value:.15g}") for value in values[:: max(1, values.size // 100)])
+
+
+def _spells_hours(values: np.ndarray) -> bool:
+    """As 850, 900, 910 do, in even steps."""
+    if values.size < 20 or values.min() < 0 or not 100 < values.max() <= 2400 or np.any(values % 100 >= 60):
+        return False
+    steps = np.diff(values // 100 * 60 + values % 100) % 1440
+    return bool(np.median(steps) >= 1 and np.mean(steps == np.median(steps)) >= 0.9)
 
 
 def _ticks(column: Column, values: np.ndarray, steps: np.ndarray, usual: float, first: bool) -> bool:
@@ -162,6 +177,10 @@ def _repeats_time(
         agrees = np.abs(values - field[known]) < 0.006
         if agrees.mean() >= 0.95 and np.ptp(values[agrees]) > 0.1:
             return True
+    changes, new_days = np.diff(values), np.diff(times // DAY)
+    counts_days = np.all((changes == new_days) | ((changes < 0) & (new_days > 0) & (values[1:] <= new_days)))
+    if counts_days and values.max() <= 366 and np.all(values[:-1][changes < 0] >= 6):
+        return True
     unit = epoch_unit(values[0])
     if not unit or not np.ptp(times):
         return False

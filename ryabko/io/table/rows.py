@@ -149,8 +149,10 @@ def _check_widths(
     fitting, foreign = _sort_odd_rows(frame, keys, layout, fields, odd)
     if options.skip_bad:
         foreign[:] = False
+    closing = np.logical_and.accumulate(odd[::-1])[::-1]  # settings may follow the data
+    foreign |= closing & ~fitting & (1 < closing.sum() < len(odd) / 2)
     damaged = odd & ~fitting & ~foreign
-    lone = np.count_nonzero(odd) == 1 and not (findings.has_messages and foreign.any())
+    lone = np.count_nonzero(odd) == 1 and not fitting.any() and not (findings.has_messages and foreign.any())
     if not options.skip_bad and (lone or damaged.mean() > _MOST_DAMAGED):
         first = int(np.argmax(odd if lone else damaged))
         raise InputError(
@@ -191,12 +193,13 @@ def _sort_odd_rows(
     usual = frame.filter(~odd).head(_JUDGED_ROWS)
     for width in np.unique(fields[odd & ~foreign]):
         rows = odd & ~foreign & (fields == width)
-        if np.count_nonzero(rows) < 2 or usual.is_empty():
+        in_a_note = width > len(keys) and layout.kinds[-1] in ("text", "missing") and bool(layout.names[-1])
+        if (np.count_nonzero(rows) < 2 and not in_a_note) or usual.is_empty():
             continue
         others = frame.filter(rows).head(_JUDGED_ROWS)
         if any(_is_other_type(usual[key], others[key]) for key in keys[: min(width, 3)]):
             foreign |= rows
-        elif all(_are_alike(usual[key], others[key]) for key in keys[:width]):
+        elif all(_are_alike(usual[key], others[key]) for key in keys[:width][: len(keys) - in_a_note]):
             fitting |= rows
     return fitting, foreign
 

@@ -187,7 +187,8 @@ class _Evidence:
         times = None if self.times is None else self.times[rows]
         own_clocks = own_clocks or (times is not None and _keep_own_pace(times, numbers))
         if own_clocks:
-            return written or named or self._level_share(found, rows) > 0.5
+            in_turns = written and np.mean(np.diff(numbers) != 0) >= 0.9
+            return bool(named or in_turns or self._level_share(found, rows) > (0.2 if written else 0.5))
         mixed = np.mean(np.diff(numbers) != 0) > 0.25
         if labelled:
             one_clock = times is None or _evenness(np.diff(times), 0.2) >= 0.9

@@ -37,7 +37,8 @@ def own_marks(cells: pl.Series, measured: bool) -> dict[str, int]:
     words = {
         cell: times
         for cell, times in tally.items()
-        if not re.search(r"\d", cell) or (times > 1 and cell[0].isalpha() and cell_kind(cell) == "text")
+        if not re.search(r"\d", cell)
+        or (times > 1 and re.search(r"^[^\W\d]|[^\W\d]{3}", cell) and cell_kind(cell) == "text")
     }
     customary = {cell: times for cell, times in tally.items() if _CUSTOMARY_WORD.fullmatch(cell)}
     habit = measured and len(words) <= _MOST_MARKS and (customary or max(words.values(), default=0) > 1)

@@ -45,6 +45,7 @@ def detect_separator(lines: Sequence[str], decimal: str | None) -> str:
     body = body[-min(JUDGED_ROWS, max(2, len(body) // 2)) :]
     body = body[:: -max(1, sum(map(len, body)) // _JUDGED_BYTES)]
     body = [re.sub('"[^"]*"', "q", line) for line in body]  # what is quoted separates nothing
+    titles = [line for line in lines[:10] if not re.search(r"\d", line)]
     ranks = {}
     for priority, separator in enumerate(_BY_PRIORITY):
         rows = [split_line(line, separator) for line in body]
@@ -52,7 +53,9 @@ def detect_separator(lines: Sequence[str], decimal: str | None) -> str:
             stronger = _BY_PRIORITY[:priority]
             stuck = sum(any(_is_stuck(cell, stronger) for cell in row) for row in rows) / len(rows)
             even = Counter(map(len, rows)).most_common(1)[0][1] / len(rows)
-            ranks[separator] = (stuck > 0.5, even < 0.8, priority)
+            # Where cells hold lists, either separator leaves values stuck, and only the header can tell.
+            headed = any(len(split_line(line, separator)) == len(rows[0]) for line in titles)
+            ranks[separator] = (stuck > 0.5, even < 0.8, stuck > 0.5 and not headed, priority)
     best = min(ranks, key=ranks.__getitem__, default=NO_SEPARATOR)
     whole = {cell_kind(line.strip()) for line in body} - {"missing"}
     if best == WHITESPACE and whole in ({"quantity"}, {"time"}):

@@ -71,8 +71,9 @@ def _is_string(body: list[str], titles: list[str]) -> bool:
     size = sum(map(len, groups))
     if size < _SHORTEST_STRING or (titles and len(titles[-1].split()) == len(body[0].split()) > 1):
         return False
+    shortest = 4 if len(groups) >= 4 * len(body) else 8
     if all(re.fullmatch("[01]+", group) for group in groups):
-        return sum(len(group) >= 8 for group in whole) > 0.9 * len(whole) and len(set(groups)) > min(
+        return sum(len(group) >= shortest for group in whole) > 0.9 * len(whole) and len(set(groups)) > min(
             2, len(groups) - 1
         )
     letters = "".join(groups)

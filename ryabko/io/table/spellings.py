@@ -19,7 +19,7 @@ TRUTH = {"true": "1", "false": "0"}
 
 GROUP_MARKS = " '’\u00a0\u202f\u2009"
 _DIGITS = rf"(?:\d{{1,3}}(?:[{GROUP_MARKS},.]\d{{3}})+|\d+)(?:[.,]\d*)?|[.,]\d+"
-NUMBER = rf"[-+−–]?(?:{_DIGITS})(?:[eEdD][-+−]?\d+)?"
+NUMBER = rf"(?:[-+] +|[-+−–])?(?:{_DIGITS})(?:[eEdD][-+−]?\d+)?"
 # A number with a label or a unit, as in "T=21.5" or "21.5 °C".
 QUANTITY = (
     rf"(?P<label>[A-Za-z_][\w ]*[=:]\s*|[$€£¥]\s*)?(?P<number>{NUMBER})"

@@ -14,7 +14,9 @@ _UNIT = re.compile(
     rf"\S{{0,3}}[%°º℃µμ²³‰]\S{{0,4}}|\*[CF]|\w{{1,5}}/\w{{1,3}}{_POWER}(?:/\w{{1,3}})?|(?i:deg).{{0,8}}"
     rf"|(?:{_SYMBOL})(?:[ *·.]?(?:m|s|kg){_POWER})*|[ck]?m{_POWER}"
 )
-_UNDER_A_NAME = re.compile(r"[(\[].*[)\]]|(?i:utc|ts|rn|smp|avg|yyyy.*|hh:mm.*|dd.mm.*|mm.dd.*)|\d+[sdn]")
+_UNDER_A_NAME = re.compile(
+    r"[(\[].*[)\]]|(?i:utc|ts|rn|smp|avg|yyyy.*|hh:mm.*|dd.mm.*|mm.dd.*|(?:float|u?int)\d*|double|string)|\d+[sdn]"
+)
 
 
 def is_unit(text: str) -> bool:

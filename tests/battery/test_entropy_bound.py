@@ -56,6 +56,7 @@ def test_two_values_in_wide_samples_count_as_one_bit():
     ("multiplier", "increment", "modulus", "kept", "layout"),
     [
         (65539, 0, 2**31, 8, "u1"),
+        (16807, 0, 2**31 - 1, 31, "<u4"),
         (48271, 0, 2**31 - 1, 16, ">u2"),
         (3141592653, 2718281829, 2**35, 6, "u1"),
         (427419669081, 0, 10**12 - 11, 8, "u1"),
@@ -70,10 +71,10 @@ def test_a_congruential_generator_is_left_with_its_constants(multiplier, increme
 
 
 def test_a_twister_is_left_with_its_state():
-    found = best(random.Random(3).randbytes(200_000))
+    found = best(b"capture 7, 10MHz" + random.Random(3).randbytes(200_000))
     assert "degree 19,937" in found.finding
-    assert found.samples == 200_000
-    assert 19_937 < found.length_bits < 25_000
+    assert found.samples == 200_016
+    assert 19_937 < found.length_bits < 26_000
 
 
 @pytest.mark.parametrize(("lags", "width"), [((7, 30, 51, 89), 8), ((38, 89), 1), ((5, 17, 40, 61), 3)])

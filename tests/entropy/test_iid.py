@@ -4,6 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 import slow_entropy as slow
+from hypothesis import given
+from hypothesis import strategies as st
 from noise import KINDS, capture
 from scipy import stats
 
@@ -11,8 +13,8 @@ from ryabko.entropy import assess
 from ryabko.entropy.estimators import Workers
 from ryabko.entropy.iid import chi_square, permutation, shuffles
 from ryabko.entropy.iid.longest_repeat import longest_repeat
-from ryabko.entropy.iid.statistics import FAMILIES, first_order
-from ryabko.entropy.views import View
+from ryabko.entropy.iid.statistics import COMPRESSION, FAMILIES, _runs, first_order
+from ryabko.entropy.views import View, pack_flags
 from ryabko.kernels.executors import InlineExecutor
 
 INLINE = Workers(InlineExecutor(), 1)
@@ -30,6 +32,15 @@ def test_the_nineteen_statistics(kind, n, k):
         assert measured(arranged) == pytest.approx(slow.permutation_statistics(arranged.raw().tolist()))
     assert order.raw().tolist() == (capture(kind, n, k) * 3 + 7).tolist()
     assert sorted(arranged.raw()) == sorted(order.raw())
+
+
+@given(
+    st.lists(st.sampled_from([1, 2, 3, 7, 31, 63, 64, 65, 128, 129, 300]), min_size=1, max_size=8),
+    st.booleans(),
+)
+def test_runs_of_any_length(lengths, first):
+    flags = np.repeat((np.arange(len(lengths)) + first) % 2, lengths)
+    assert _runs(pack_flags(flags), len(flags)) == (len(lengths), max(lengths))
 
 
 def test_shuffled_bytes_are_uniform():
@@ -90,6 +101,20 @@ def test_a_flaw_that_only_the_permutation_test_sees():
     assert check.verdict == "failed the permutation test"
     standing = check.tests["permutation"]["statistics"]["periodicity_16"]
     assert (standing["below"], standing["passed"]) == (10_000, False)
+
+
+def test_a_flaw_that_only_bzip2_sees_need_not_cost_every_shuffle(monkeypatch):
+    monkeypatch.setattr(permutation, "LONG_WORK", 0)
+    rng = np.random.default_rng(1)
+    monkeypatch.setattr(permutation, "FAMILIES", (FAMILIES[0], COMPRESSION))
+    words = rng.integers(0, 4, (40, 8), np.uint8)
+    found = permutation.permutation_test(words[rng.integers(0, 40, 500)].ravel(), 0, INLINE, True)[
+        "compression"
+    ]
+    assert (found.passed, found.extrapolated, found.shuffles) == (False, True, 40)
+    for seed in range(20):
+        sound = permutation.permutation_test(capture("skewed", 1000, 4, seed), 0, INLINE, True)
+        assert not sound["compression"].extrapolated
 
 
 def test_passing_data_gets_the_most_common_value_on_any_number_of_threads():

@@ -44,12 +44,14 @@ class _Steps(NamedTuple):
 def replay_congruential(words: np.ndarray, width: int) -> Replay | None:
     if len(words) < TRIAL_WORDS:
         return None
+    width_bits, name = math.log2(width), word_name(width)
+    width = max(int(words.max()).bit_length(), 1)  # as with 31 bits in a 32-bit word
     for terms in TERMS:
         steps = _recover(np.diff(left_aligned(words[:TRIAL_WORDS], width)), width, terms)
         if steps and np.count_nonzero(_errors(words[:TRIAL_WORDS], width, steps)) < TRIAL_WORDS / 4:
-            rule = number_bits(steps.modulus) + 2 * math.log2(steps.modulus) + math.log2(TURN)
+            rule = width_bits + number_bits(steps.modulus) + 2 * math.log2(steps.modulus) + math.log2(TURN)
             finding = (
-                f"the {word_name(width)}s are the top bits of a congruential generator with "
+                f"the {name}s are the top bits of a congruential generator with "
                 f"{math.log2(steps.modulus):.0f} bits of state"
             )
             return Replay(rule + error_bits(_errors(words, width, steps), width), finding)

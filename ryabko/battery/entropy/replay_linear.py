@@ -14,16 +14,18 @@ SPARE_WORDS = 64  # beyond what a search fits, so that what it finds is no accid
 MAX_FACTORS = 6
 MAX_WORK = 2**35  # bytes XORed to apply one recurrence
 BLOCK_BYTES = 2**16
-TRIAL_WORDS = 256
+HEADER_WORDS = 256  # left out of the search, in case the capture starts with something else
+TRIAL_WORDS = 2048
 
 
 def replay_linear(words: np.ndarray, width: int) -> Replay | None:
     """The first bit says which of two forms follows."""
-    taps = _shared_recurrence(words[: 2 * MAX_DEGREE + SPARE_WORDS])
+    searched = words[min(len(words) // 32, HEADER_WORDS) :][: 2 * MAX_DEGREE + SPARE_WORDS]
+    taps = _shared_recurrence(searched)
     degree = len(taps) - 1
     if not degree:
         return None
-    found = _by_three_words(words, width, degree) or _by_one_polynomial(words, width, taps)
+    found = _by_three_words(words, searched, width, degree) or _by_one_polynomial(words, width, taps)
     finding = f"the {word_name(width)}s follow a linear recurrence of degree {degree:,} over GF(2)"
     return None if found is None else Replay(1 + found, finding)
 
@@ -65,17 +67,18 @@ def _by_one_polynomial(words: np.ndarray, width: int, taps: np.ndarray) -> float
     return number_bits(degree) + degree + degree * width + error_bits(_residuals(words, taps), width)
 
 
-def _by_three_words(words: np.ndarray, width: int, degree: int) -> float | None:
+def _by_three_words(words: np.ndarray, searched: np.ndarray, width: int, degree: int) -> float | None:
     """Each word as a matrix times the two oldest words of the state and one other, plus a constant.
 
     Only the state is then spelled out, which is `width` times less than the polynomial needs.
     """
     far = -(-degree // width)
-    rows = 3 * width + 1 + SPARE_WORDS
-    if far < 3 or len(words) < far + rows + TRIAL_WORDS:
+    rows, trial = 3 * width + 1 + SPARE_WORDS, min(len(words) - far, TRIAL_WORDS)
+    if far < 3 or len(searched) < 2 * (far + rows):
         return None
     planes = [
-        int.from_bytes(row.tobytes(), "little") for row in pack_rows(bit_planes(words[: far + rows], width))
+        int.from_bytes(row.tobytes(), "little")
+        for row in pack_rows(bit_planes(searched[: far + rows], width))
     ]
 
     def columns(lag: int) -> list[int]:
@@ -89,7 +92,7 @@ def _by_three_words(words: np.ndarray, width: int, degree: int) -> float | None:
         sums = [span.combination(column) for column in columns(0)]
         if None not in sums:
             errors = _matrix_errors(words, width, (far, far - 1, near), [item or 0 for item in sums])
-            if np.count_nonzero(errors[:TRIAL_WORDS]) > TRIAL_WORDS / 2:
+            if np.count_nonzero(errors[:trial]) > trial / 2:
                 return None
             rule = number_bits(far) + math.log2(far) + (3 * width + 1) * width
             return rule + far * width + error_bits(errors, width)

@@ -9,7 +9,7 @@ from ryabko.entropy.samples import bits_needed
 SIZES = (2, 3, 4, 8)
 FEWEST_BYTES = 1024
 LONGEST_PATTERN = 256
-CLEAR_GAP = 0.75  # bits of entropy, between the liveliest place in a word and the dullest
+CLEAR_GAP = 1.5  # bits of entropy between the liveliest place and the dullest; one stuck bit is too little
 CLEAR_PLACE = 0.25  # bits that a byte's place tells about its value
 CHANCE = 1500  # over the number of bytes: what the place may seem to tell by chance
 

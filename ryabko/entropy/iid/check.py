@@ -10,7 +10,7 @@ from ryabko.core.result import plain
 from ryabko.entropy.estimators import Workers
 from ryabko.entropy.iid import chi_square
 from ryabko.entropy.iid.longest_repeat import longest_repeat
-from ryabko.entropy.iid.permutation import permutation_test
+from ryabko.entropy.iid.permutation import FAR, FIRST_SHUFFLES, permutation_test
 from ryabko.entropy.samples import ENOUGH_SAMPLES, FEWEST_JUDGED
 from ryabko.entropy.views import View
 
@@ -53,7 +53,7 @@ def check_iid(samples: np.ndarray, seed: int, workers: Workers) -> IidCheck:
     outcomes = {standing.passed for standing in standings.values()}
     tests["permutation"] = {
         "passed": False if False in outcomes else None if None in outcomes else True,
-        "statistics": {name: vars(item) | {"passed": item.passed} for name, item in standings.items()},
+        "statistics": {name: item.to_dict() for name, item in standings.items()},
     }
     failed = [name for name, test in tests.items() if test["passed"] is False]
     notes = []
@@ -63,6 +63,11 @@ def check_iid(samples: np.ndarray, seed: int, workers: Workers) -> IidCheck:
         )
     elif failed == ["chi_square_independence"] and view.k > 2 and len(view) < ENOUGH_SAMPLES:
         notes.append("The chi-square test of independence often fails short captures that are sound.")
+    if standings["compression"].extrapolated:
+        notes.append(
+            f"The capture's size under bzip2 is over {FAR} standard deviations from that of "
+            f"{FIRST_SHUFFLES} shuffles, so it was failed without the rest. That step is approximate."
+        )
     verdict = "failed " + _listed([_TITLES[name] for name in failed]) if failed else "passed"
     return IidCheck(not failed, verdict, tests, tuple(notes))
 

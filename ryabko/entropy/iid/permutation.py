@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,16 +17,23 @@ FIRST_SHUFFLES = 40  # shared by all the quick statistics; most pass within them
 SPARE_WORK = 3e9  # for a test that no longer matters, because another has failed
 JOB_WORK = 2e7
 CALL_WORK = 1e4
+LONG_WORK = 1e11  # past this, a compressed size far from the first shuffles' fails without the rest
+FAR = 10  # standard deviations
 
 
 @dataclass
 class Standing:
-    """A statistic of the capture, and the shuffles whose own was above, equal to and below it."""
+    """A statistic of the capture, and the shuffles whose own was above, equal to and below it.
+
+    `extrapolated` marks a failure that was not followed through all the shuffles.
+    """
 
     value: float | None = None
     above: int = 0
     equal: int = 0
     below: int = 0
+    extrapolated: bool = False
+    shuffled: list[float] = field(default_factory=list, repr=False)
 
     @property
     def shuffles(self) -> int:
@@ -37,13 +44,24 @@ class Standing:
         """None while it is undecided."""
         if min(self.above, self.below) + self.equal > TAIL:
             return True
-        return False if self.shuffles == SHUFFLES else None
+        return False if self.shuffles == SHUFFLES or self.extrapolated else None
 
     def add(self, value: float) -> None:
         if self.passed is None and self.value is not None:
             self.above += value > self.value
             self.equal += value == self.value
             self.below += value < self.value
+            self.shuffled.append(value)
+
+    def is_far_out(self) -> bool:
+        """The 1 allows for sizes being whole numbers of bytes."""
+        if self.value is None or self.shuffles < FIRST_SHUFFLES:
+            return False
+        return bool(abs(self.value - np.mean(self.shuffled)) > FAR * (np.std(self.shuffled, ddof=1) + 1))
+
+    def to_dict(self) -> dict[str, float | None]:
+        keys = ("value", "above", "equal", "below", "passed", "extrapolated")
+        return {key: getattr(self, key) for key in keys}
 
 
 def permutation_test(samples: np.ndarray, seed: int, workers: Workers, matters: bool) -> dict[str, Standing]:
@@ -53,7 +71,12 @@ def permutation_test(samples: np.ndarray, seed: int, workers: Workers, matters: 
     spare = math.inf if matters else SPARE_WORK
     for family in sorted(FAMILIES, key=lambda family: test.work([family])):
         before, work = test.shuffles(family), test.work([family])
-        test.shuffle([family], int(min(SHUFFLES, before + spare / work)))
+        stop = int(min(SHUFFLES, before + spare / work))
+        if family is COMPRESSION and work * SHUFFLES > LONG_WORK:
+            test.shuffle([family], min(FIRST_SHUFFLES, stop))
+            size = test.standings["compression"]
+            size.extrapolated = size.passed is None and size.is_far_out()
+        test.shuffle([family], stop)
         spare -= (test.shuffles(family) - before) * work
         if any(test.standings[name].passed is False for name in family.names):
             break

@@ -9,7 +9,7 @@ import numpy as np
 
 from ryabko.entropy.iid.shuffles import shuffled_bits, shuffled_bytes
 from ryabko.entropy.views import count_values, pack_flags, signed
-from ryabko.kernels.jit import kernel, leading_zeros, popcount, trailing_zeros
+from ryabko.kernels.jit import kernel, popcount
 
 LAGS = (1, 2, 8, 16, 32)
 BZIP2_LEVEL = 5
@@ -154,36 +154,37 @@ def _ones_by_byte(words: np.ndarray) -> np.ndarray:
 
 @kernel
 def _runs(words: np.ndarray, size: int) -> tuple[int, int]:
-    """The number of runs among packed flags, and the longest."""
-    runs, longest, start = 1, 0, 0
-    before = words[0] & ONE
+    """The number of runs among packed flags, and the longest, which is found by doubling and halving."""
+    starts, spare = np.zeros(len(words) + 1, np.uint64), np.zeros(len(words) + 1, np.uint64)
+    for i in range(len(words) - 1):
+        starts[i] = ~(words[i] ^ (words[i] >> ONE | words[i + 1] << np.uint64(63)))
+    pairs_in_last = (ONE << np.uint64((size - 1) % 64)) - ONE
+    starts[-2] = ~(words[-1] ^ words[-1] >> ONE) & pairs_in_last
+    runs = size
     for i in range(len(words)):
-        changes = words[i] ^ (words[i] << ONE | before)
-        before = words[i] >> np.uint64(63)
-        if i == len(words) - 1:
-            changes &= ~np.uint64(0) >> np.uint64(-size % 64)
-        if not changes:
-            continue
-        runs += signed(popcount(changes))
-        longest = max(longest, 64 * i + signed(trailing_zeros(changes)) - start)
-        start = 64 * i + 63 - signed(leading_zeros(changes))
-        if longest < 64 and _has_zeros(changes, longest):  # a longer run may lie inside the word
-            while changes & (changes - ONE):
-                first = trailing_zeros(changes)
-                changes &= changes - ONE
-                longest = max(longest, signed(trailing_zeros(changes) - first))
-    return runs, max(longest, size - start)
+        runs -= signed(popcount(starts[i]))
+    if runs == size:
+        return runs, 1
+    # `starts` marks where `pairs` equal neighbours in a row begin.
+    pairs, step, growing = 1, 1, True
+    while step:
+        if _also_later(starts, step, spare):
+            starts, spare, pairs = spare, starts, pairs + step
+        else:
+            growing = False
+        step = pairs if growing else step // 2
+    return runs, pairs + 1
 
 
 @kernel
-def _has_zeros(word: np.uint64, count: int) -> bool:
-    """Whether so many bits in a row are 0."""
-    zeros, covered = ~word, 1
-    while covered < count:
-        shift = min(covered, count - covered)
-        zeros &= zeros >> np.uint64(shift)
-        covered += shift
-    return zeros != 0
+def _also_later(marks: np.ndarray, step: int, both: np.ndarray) -> bool:
+    """Keeps the marks that have another `step` places on, and says whether any do."""
+    later, shift, found = marks[step // 64 :], np.uint64(step % 64), np.uint64(0)
+    for i in range(len(later) - 1):
+        both[i] = marks[i] & (later[i] >> shift | later[i + 1] << ONE << (np.uint64(63) - shift))
+        found |= both[i]
+    both[max(len(later) - 1, 0) :] = 0
+    return found != 0
 
 
 @kernel

@@ -32,7 +32,7 @@ def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
 
 
 def wrap(text: str, width: int = WIDTH) -> list[str]:
-    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False) or [""]
 
 
 def labelled(rows: Sequence[Sequence[str]], wrapped: Collection[str]) -> list[str]:

@@ -79,7 +79,8 @@ def _sentences(body: Data) -> Iterator[str]:
         yield _iid_sentence(iid)
     if body["claim"] is not None:
         outcomes = {True: "is met", False: "is NOT met", None: "cannot be judged on so few samples"}
-        yield f"The claim of {body['claim']:.10g} bits per sample {outcomes[body['claim_met']]}."
+        claim = f"{body['claim']:.10g} bit{'s' * (body['claim'] != 1)} per sample"
+        yield f"The claim of {claim} {outcomes[body['claim_met']]}."
 
 
 def _setter(body: Data) -> str:

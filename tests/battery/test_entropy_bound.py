@@ -70,8 +70,13 @@ def test_a_congruential_generator_is_left_with_its_constants(multiplier, increme
     assert 3 * (math.log2(modulus) - 4) < found.length_bits < 1000
 
 
-def test_a_twister_is_left_with_its_state():
-    found = best(b"capture 7, 10MHz" + random.Random(3).randbytes(200_000))
+@pytest.mark.parametrize(
+    "draw",
+    [random.Random(3).randbytes, np.random.Generator(np.random.MT19937(0)).bytes],
+    ids=["python", "numpy"],
+)
+def test_a_twister_is_left_with_its_state(draw):
+    found = best(b"capture 7, 10MHz" + draw(200_000))
     assert "degree 19,937" in found.finding
     assert found.samples == 200_016
     assert 19_937 < found.length_bits < 26_000

@@ -15,7 +15,6 @@ MAX_FACTORS = 6
 MAX_WORK = 2**35  # bytes XORed to apply one recurrence
 BLOCK_BYTES = 2**16
 HEADER_WORDS = 256  # left out of the search, in case the capture starts with something else
-TRIAL_WORDS = 2048
 
 
 def replay_linear(words: np.ndarray, width: int) -> Replay | None:
@@ -25,9 +24,11 @@ def replay_linear(words: np.ndarray, width: int) -> Replay | None:
     degree = len(taps) - 1
     if not degree:
         return None
-    found = _by_three_words(words, searched, width, degree) or _by_one_polynomial(words, width, taps)
+    bits = _by_three_words(words, searched, width, degree)
+    if bits > degree * width:  # what the other form costs at least
+        bits = min(bits, _by_one_polynomial(words, width, taps))
     finding = f"the {word_name(width)}s follow a linear recurrence of degree {degree:,} over GF(2)"
-    return None if found is None else Replay(1 + found, finding)
+    return Replay(1 + bits, finding) if bits < math.inf else None
 
 
 def _shared_recurrence(words: np.ndarray) -> np.ndarray:
@@ -59,27 +60,25 @@ def _residuals(words: np.ndarray, taps: np.ndarray) -> np.ndarray:
     return residuals
 
 
-def _by_one_polynomial(words: np.ndarray, width: int, taps: np.ndarray) -> float | None:
+def _by_one_polynomial(words: np.ndarray, width: int, taps: np.ndarray) -> float:
     """Names the recurrence, which all bit positions share, and spells out one word for each degree."""
     if np.count_nonzero(taps) * words.nbytes > MAX_WORK:
-        return None
+        return math.inf
     degree = len(taps) - 1
     return number_bits(degree) + degree + degree * width + error_bits(_residuals(words, taps), width)
 
 
-def _by_three_words(words: np.ndarray, searched: np.ndarray, width: int, degree: int) -> float | None:
+def _by_three_words(words: np.ndarray, searched: np.ndarray, width: int, degree: int) -> float:
     """Each word as a matrix times the two oldest words of the state and one other, plus a constant.
 
     Only the state is then spelled out, which is `width` times less than the polynomial needs.
     """
     far = -(-degree // width)
-    rows, trial = 3 * width + 1 + SPARE_WORDS, min(len(words) - far, TRIAL_WORDS)
-    if far < 3 or len(searched) < 2 * (far + rows):
-        return None
-    planes = [
-        int.from_bytes(row.tobytes(), "little")
-        for row in pack_rows(bit_planes(searched[: far + rows], width))
-    ]
+    rows = 3 * width + 1 + SPARE_WORDS
+    if far < 3 or len(searched) < far + rows:
+        return math.inf
+    fitted = searched[-(far + rows) :]  # the first words may obey further relations, left by the seeding
+    planes = [int.from_bytes(row.tobytes(), "little") for row in pack_rows(bit_planes(fitted, width))]
 
     def columns(lag: int) -> list[int]:
         return [plane >> (far - lag) & (2**rows - 1) for plane in planes]
@@ -92,11 +91,9 @@ def _by_three_words(words: np.ndarray, searched: np.ndarray, width: int, degree:
         sums = [span.combination(column) for column in columns(0)]
         if None not in sums:
             errors = _matrix_errors(words, width, (far, far - 1, near), [item or 0 for item in sums])
-            if np.count_nonzero(errors[:trial]) > trial / 2:
-                return None
             rule = number_bits(far) + math.log2(far) + (3 * width + 1) * width
             return rule + far * width + error_bits(errors, width)
-    return None
+    return math.inf
 
 
 def _matrix_errors(words: np.ndarray, width: int, lags: tuple[int, ...], sums: list[int]) -> np.ndarray:

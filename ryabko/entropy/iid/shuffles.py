@@ -23,7 +23,7 @@ def shuffled_bytes(samples: np.ndarray, seed: np.uint64, number: int) -> np.ndar
 
 @kernel
 def shuffled_bits(size: int, ones: int, seed: np.uint64, number: int) -> np.ndarray:
-    """Packed bits with exactly so many ones, all arrangements alike, at a fiftieth of a shuffle's cost.
+    """Packed bits with exactly so many ones, all arrangements alike, far faster than by shuffling.
 
     Independent bits with about the right share are drawn, and bits at random places are then flipped until
     the count is right. No step favours any place, so the result is uniform.

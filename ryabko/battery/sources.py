@@ -14,7 +14,7 @@ import numpy as np
 from ryabko.core.errors import InputError
 from ryabko.core.sample import PackedBits, Segments
 from ryabko.io.bits import BitFormat, BitStream
-from ryabko.io.bits.decode.text import UnknownText
+from ryabko.io.bits.detection import UnknownText
 from ryabko.io.bits.opening import data_from_arrays, only_bits, open_data
 
 ENDLESS_BYTES = 2**24  # taken from a generator, unless the user sets a limit

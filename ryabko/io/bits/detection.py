@@ -6,14 +6,25 @@ import string
 
 import numpy as np
 
-from ryabko.io.bits.decode.digits import HEX_DIGITS
+from ryabko.core.errors import InputError
 from ryabko.io.bits.lines import without_terminal_codes
+from ryabko.io.bits.unwrap.zip import is_workbook
 from ryabko.io.source import detect_encoding
 
 _PRINTABLE = string.printable.encode()
-_ALPHABETS = (b"01\r\n", b"01 \t\r\n", b"0123456789.- \r\n", HEX_DIGITS + b"x \r\n", _PRINTABLE)
+_HEX = string.hexdigits.encode()
+_ALPHABETS = (b"01\r\n", b"01 \t\r\n", b"0123456789.- \r\n", _HEX + b"x \r\n", _PRINTABLE)
 _TEXT_EVIDENCE = 32  # bits: fair bytes meet each of the rules below once in 2^32 inputs at most
 _NOT_TEXT = re.compile("[\0-\x08\x0e-\x1f\x7f\ufffd]")
+
+
+class UnknownText(InputError):
+    """The text is in no known format."""
+
+
+def is_sheet(head: bytes) -> bool:
+    """Parquet, or an Excel workbook of either kind."""
+    return head.startswith((b"PAR1\x15", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")) or is_workbook(head)
 
 
 def is_text(head: bytes, notes: list[str]) -> bool:
@@ -70,6 +81,12 @@ def may_be_stuck(head: bytes) -> bool:
 def may_be_noise(head: bytes) -> bool:
     """Whether what passes for text has no words or lines, as when a source gives only printable bytes."""
     spaces = sum(map(head.count, b" \t\n\r"))
+    lengths = [len(line) for line in head.split(b"\n")[:-1]]
+    # Noise would have its line feeds and commas at any distance, side by side too.
+    if (len(lengths) >= 8 and np.std(lengths) < np.mean(lengths) / 2) or (
+        head.count(b",") > max(100, len(head) / 50) and b",," not in head
+    ):
+        return False
     return (
         len(head) >= 32
         and spaces < len(head) / 14
@@ -91,9 +108,7 @@ def is_in_other_script(head: bytes) -> bool:
 
 def has_many_strays(head: bytes) -> bool:
     """Whether an unbroken run is further from bits, digits and hex than a damaged one would be."""
-    return (
-        len(head.split()) == 1 and b"," not in head and len(head.translate(None, HEX_DIGITS + b"x\r\n")) > 3
-    )
+    return len(head.split()) == 1 and b"," not in head and len(head.translate(None, _HEX + b"x\r\n")) > 3
 
 
 def _text_evidence(body: bytes, unit: int) -> float:

@@ -1,4 +1,7 @@
-"""Opening an input: unwrap its containers, extract the data from its text, and decode that."""
+"""Opening an input: unwrap its containers, extract the data from its text, and decode that.
+
+The readers of text are imported only for text, as compiling their patterns would slow every start.
+"""
 
 import io
 import re
@@ -8,13 +11,19 @@ from dataclasses import replace
 import numpy as np
 
 from ryabko.core.errors import InputError
-from ryabko.io.bits.decode import binary, numerals
+from ryabko.io.bits.decode import binary
 from ryabko.io.bits.decode.arrays import NPY_MAGIC, ArrayFile, open_npy
-from ryabko.io.bits.decode.text import UnknownText, decode_text
 from ryabko.io.bits.decode.wav import is_wav, open_wav
-from ryabko.io.bits.detection import has_many_strays, is_one_word, is_text, may_be_noise, may_be_stuck
+from ryabko.io.bits.detection import (
+    UnknownText,
+    has_many_strays,
+    is_one_word,
+    is_sheet,
+    is_text,
+    may_be_noise,
+    may_be_stuck,
+)
 from ryabko.io.bits.dress import container_kind, dress_of
-from ryabko.io.bits.extract import extract_values, sheet, spelled_bytes
 from ryabko.io.bits.lines import Text
 from ryabko.io.bits.options import BitFormat, container_bits
 from ryabko.io.bits.stream import BLOCK, BitStream, DecodedStream
@@ -109,13 +118,17 @@ def _open_content(
         source = unwrapped(file, source, options, notes, layers)
         if is_wav(source.peek(12)):
             return open_wav(source, options, notes)
-        if sheet.is_sheet(source.peek(64)):
+        if is_sheet(source.peek(64)):
+            from ryabko.io.bits.extract import sheet
+
             source = descend(file, sheet.read_lines(source, options, notes), layers)
             return _open_text(Text(source, notes), replace(options, column=()), layers)
     if format := _binary_format(source, options, notes):
         if options.column or options.alphabet:
             raise InputError(f"{file.name} is binary data. Leave out --column and --alphabet.")
         return _open_binary(source, format, options, notes)
+    from ryabko.io.bits.extract import spelled_bytes
+
     text = Text(source, notes)
     if options.format != "dieharder" and (spelled := spelled_bytes(text)):
         inner = replace(options, format="auto") if options.format in ("hex", "ascii", "decimal") else options
@@ -144,6 +157,8 @@ def _is_broken_raw(head: bytes) -> bool:
     stuck = may_be_stuck(head)
     if not (stuck or may_be_noise(head)):
         return False
+    from ryabko.io.bits.extract import spelled_bytes
+
     try:
         text = Text(Source(io.BytesIO(head), ""), [])
         if spelled_bytes(text):
@@ -172,6 +187,10 @@ def _open_binary(source: Source, format: str, options: BitFormat, notes: list[st
 
 
 def _open_text(text: Text, options: BitFormat, layers: list[str]) -> BitStream:
+    from ryabko.io.bits.decode import numerals
+    from ryabko.io.bits.decode.text import decode_text
+    from ryabko.io.bits.extract import extract_values
+
     format = options.format
     if format == "dieharder" or (format == "auto" and numerals.DIEHARDER_FIELD.match(text.head.data)):
         return DecodedStream(text.source, "dieharder", numerals.decode_dieharder(text, options), text.notes)

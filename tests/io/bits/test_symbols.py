@@ -137,6 +137,15 @@ def test_bad_draws_name_their_cause(text, options, message):
         heard(text, **options)
 
 
+def test_a_short_row_and_a_total_do_not_spoil_a_lottery():
+    rng = random.Random(9)
+    table = [sorted(rng.sample(range(1, 50), 6)) for _ in range(200)]
+    rows = [f"{at}," + ",".join(map(str, row)) for at, row in enumerate(table)]
+    stream, letters = heard(lines(["draw,n1,n2,n3,n4,n5,n6", *rows, "200,1,2,,4,5,6", "Total,999,2,3,4,5,6"]))
+    assert (letters + 1).tolist() == table
+    assert "Passed over 2 lines" in stream.notes[0]
+
+
 def test_samples_are_the_numbers_as_written():
     found = read_samples(opened(lines(ROLLS)), 10**6)
     assert (found.values.tolist(), found.width, found.alphabet_size) == (ROLLS.tolist(), 3, 6)

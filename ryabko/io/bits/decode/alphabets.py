@@ -19,6 +19,9 @@ KNOWN = {
     _UPPER: "letters",
     _UPPER + "234567": "base32 digits",
     _LOWER + "234567": "base32 digits",
+    _DIGITS + _LOWER[:22]: "base32 digits",
+    _DIGITS + _UPPER[:22]: "base32 digits",
+    _LOWER + _DIGITS[:6]: "base32 digits",
     _CROCKFORD: "base32 digits",
     _CROCKFORD.lower(): "base32 digits",
     _DIGITS + _LOWER: "base36 digits",
@@ -28,6 +31,7 @@ KNOWN = {
     _BASE62: "base62 digits",
     _UPPER + _LOWER + _DIGITS + "+/": "base64 digits",
     _UPPER + _LOWER + _DIGITS + "-_": "base64 digits",
+    _DIGITS + _LOWER + _UPPER + ",-": "letters, digits and marks",
     "./" + _UPPER + _LOWER + _DIGITS: "base64 digits",
     "".join(map(chr, range(33, 127))): "printable characters",
 }

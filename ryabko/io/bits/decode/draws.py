@@ -125,7 +125,7 @@ def _are_sums(values: np.ndarray, low: int, high: int) -> bool:
 def _refuse_outliers(numbers: Numbers) -> None:
     """A slip of the keyboard must not stretch the range, and so condemn the rest."""
     ordered = np.sort(numbers.head)
-    spare = min(_MOST_OUTLIERS, len(ordered) // 40)
+    spare = min(max(_MOST_OUTLIERS, numbers.row if numbers.row < 12 else 0), len(ordered) // 40)
     low, high = int(ordered[spare]), int(ordered[-1 - spare])
     if not spare or low == high:
         return

@@ -12,6 +12,7 @@ _BETTER = 4  # bits by which a round range must fit better than a power of two
 _DENSE = 4  # draws a value, from which on both ends are all but sure to have come
 _POWERS = [10**power for power in range(1, 19)]
 _ROUND = [lead * power for power in (1, *_POWERS) for lead in (*range(1, 10), 12, 15, 25, 75)]
+_FAIRLY_ROUND = [lead * power for power in _POWERS[1:] for lead in range(11, 100)]
 _ROUND += [36, 49, 52, 360, 365]  # roulette, a lottery, cards, degrees, days
 
 
@@ -79,7 +80,8 @@ def _round_range(low: int, high: int, count: int) -> tuple[int, int] | None:
     """The shortest range with ends such as people choose, if it fits."""
     if count < 10 or high <= 0:
         return None
-    tops = [top for top in _ROUND if high <= top <= 10 * max(high, -low)]
+    finer = _FAIRLY_ROUND if count >= 500 else []  # which fewer values would fit by chance
+    tops = [top for top in _ROUND + finer if high <= top <= 10 * max(high, -low)]
     candidates = [(1, 1 << (high - 1).bit_length())]
     for top in tops:
         candidates += [(0, top), (1, top), (-top, top)]

@@ -11,6 +11,7 @@ from ryabko.io.bits.decode.alphabets import KNOWN, all_seen_cost, infer_alphabet
 from ryabko.io.bits.decode.digits import BASE64_DIGITS, HEX_DIGITS, plain_binary
 from ryabko.io.bits.decode.numerals import DECIMAL_DIGITS, FLOAT_DIGITS
 from ryabko.io.bits.decode.token_shapes import Shape, find_shape
+from ryabko.io.bits.detection import UnknownText
 from ryabko.io.bits.lines import WHITESPACE, Text
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.stream import Decoder
@@ -24,10 +25,6 @@ _DECODERS: dict[str, Callable[[Text, BitFormat], Decoder]] = {
 }
 _FRACTION = re.compile(rb"\.|^\d[eE][-+]\d+$")
 _USUAL_RUNS = (b"HT", b"ht", b"ACGT", b"acgt", b"ACGU", b"FT", b"NY", b"LR", b"PRS", b"BR", b"+-")
-
-
-class UnknownText(InputError):
-    """The text is in no known format."""
 
 
 def decode_text(text: Text, options: BitFormat) -> tuple[str, Decoder]:
@@ -44,7 +41,7 @@ def decode_text(text: Text, options: BitFormat) -> tuple[str, Decoder]:
             return "draws", decoder
         if format == "ascii" and _is_hex_of_bits(words):
             format = "hex"
-        elif format == "auto" and _is_base64(text.rows()):
+        elif format == "auto" and head.count(b",") < 4 and _is_base64(text.rows()):
             format = "base64"
     if format in ("ascii", "decimal", "float"):
         return format, tokens.overhear_numbers(_DECODERS[format](text, options))
@@ -135,12 +132,16 @@ def _are_single_digits(text: Text, words: list[bytes], options: BitFormat) -> bo
             and (any(word[:1] == b"0" for word in words) or len(words) < 30 or min(inner) < longest - 8)
         )
     length = inner.pop()
-    if length > 20 or (
-        length > 1
-        and len(seen) <= 8
-        and ord("0") not in seen
-        and sum(lengths) >= 30
-        and len(set(words)) > len(words) ** 0.5
+    if (
+        length > 20
+        or (length == 20 and max(words) >= b"2")
+        or (
+            length > 1
+            and len(seen) <= 8
+            and ord("0") not in seen
+            and sum(lengths) >= 30
+            and len(set(words)) > len(words) ** 0.5
+        )
     ):
         return True
     leading = {word[0] for word in words}

@@ -5,6 +5,8 @@ A format is a module with one of two functions, which give None for a text that 
 `extract(text, options)` rewrites the text as bare values, and says where they were.
 """
 
+import re
+
 from ryabko.core.errors import InputError
 from ryabko.io.bits.extract import bare, dump, escapes, expansion, intel_hex, lists, log, srecord, table
 from ryabko.io.bits.lines import Text
@@ -13,6 +15,7 @@ from ryabko.io.bits.unwrap.damage import Unwrapped
 
 _SPELLINGS = (intel_hex, srecord, dump, escapes)
 _SETTINGS = (lists, table, log)
+_NUMPY_SCALAR = re.compile(rb"np\.\w+\(")  # as a printed list shows it
 
 
 def spelled_bytes(text: Text) -> Unwrapped | None:
@@ -24,6 +27,8 @@ def extract_values(text: Text, options: BitFormat, layers: list[str]) -> None:
     marks_are_data = options.alphabet or bare.are_passwords(rows)
     if marks_are_data and not options.column and not any(b" " in row for row in rows[5:]):
         return
+    if text.head.data.count(b"np.") >= 8:
+        text.edit(lambda data: _NUMPY_SCALAR.sub(b"", data).replace(b")", b""))
     if place := expansion.extract(text, options):
         layers.append(place)
     if place := next(filter(None, (format.extract(text, options) for format in _SETTINGS)), None):

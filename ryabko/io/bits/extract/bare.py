@@ -23,6 +23,9 @@ _LONGEST_PROSE = 1024
 def are_passwords(rows: Sequence[bytes]) -> bool:
     """Whether punctuation is part of the values: it comes in all kinds and places."""
     sample = b"".join(row for row in rows if b" " not in row)
+    commas = {row.find(b",") for row in rows}
+    if len(set(map(len, rows))) == 1 and len(commas) > 8 and len(set(sample)) > 40:
+        return True
     first = {row[0] for row in rows} & set(string.punctuation.encode())
     return len(set(sample) & set(b"!$%&*@^?~<>#\\`")) >= 5 and len(first) >= min(4, len(rows) // 20)
 
@@ -60,7 +63,9 @@ def tidy(text: Text) -> None:
         text.edit(lambda data: data.replace(mark, b""))
     elif is_one_column(rows):
         text.edit(lambda data: data.replace(b",", b"."))
-    if sum(row.startswith(b"- ") for row in rows) > max(4, len(rows) / 2):  # a list in YAML
+    if sum(bool(re.search(rb"\.\d+D[-+]\d\d$", row)) for row in rows) > len(rows) / 2:  # Fortran's exponent
+        text.edit(lambda data: data.replace(b"D-", b"E-").replace(b"D+", b"E+"))
+    elif sum(row.startswith(b"- ") for row in rows) > max(4, len(rows) / 2):  # a list in YAML
         text.edit(lambda data: data.replace(b"- ", b"  "))
     elif re.search(rb"(?:0x[0-9A-Fa-f]{2,16}){4}", text.head.data[:200]):
         text.edit(lambda data: data.replace(b"0x", b" 0x"))
@@ -69,6 +74,22 @@ def tidy(text: Text) -> None:
     if alphabet := _data_alphabet(text.rows()):
         _skip_name(text)
         text.rewrite(lambda blocks: _without_prose(text, blocks, alphabet))
+    if length := _length_of_distinct_rows(text.rows()):
+        text.capture(rb"[ \t]*(\S+(?:[ \t]+\S+){%d})[ \t]*" % (length - 1))
+
+
+def _length_of_distinct_rows(rows: Sequence[bytes]) -> int:
+    """Where rows plainly have no repeats, one of another length would put all later ones out of step."""
+    table = [row.split() for row in rows]
+    length, count = Counter(map(len, table)).most_common(1)[0] if table else (0, 0)
+    if (
+        length < 3
+        or not 0.9 * len(table) <= count < len(table)
+        or any(len(set(row)) < len(row) for row in table)
+    ):
+        return 0
+    repeats_due = count * length * (length - 1) / 2 / len({value for row in table for value in row})
+    return length if repeats_due > 10 + len({value for row in table for value in row}) ** 0.5 else 0
 
 
 def _separators(head: bytes) -> bytes:
@@ -76,7 +97,11 @@ def _separators(head: bytes) -> bytes:
     often = max(4, len(re.findall(rb"[\w.]+", head[:8192])) / 20)
     found = bytes(mark for mark in b",;|\"'" if head.count(mark, 0, 8192) >= often)
     brackets = sum(head.count(mark, 0, 8192) for mark in b"[({")
-    if found or brackets >= 3 or head.lstrip().startswith((b"[", b"{", b"(")):
+    if (
+        found
+        or brackets >= max(3, head.count(b"\n", 0, 8192) / 4)
+        or head.lstrip().startswith((b"[", b"{", b"("))
+    ):
         found += b"[](){},;"
     joined = list(_PAIRS.finditer(head, 0, 8192))
     addresses = all(len(run[0]) == 17 and re.search(rb"[A-Fa-f]|:", run[0]) for run in joined[:3])

@@ -14,7 +14,9 @@ _DATE = (
     rb"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
     rb"|\d\d?[- ]%b[- ]\d{2,4}|%b +\d\d?(?:,? \d{4})?" % (_MONTH, _MONTH)
 )
-_CLOCK = rb"\d\d?:\d\d(?::\d\d(?:[.:]\d+|,\d{3}(?=[ \]]|$))?)?(?: ?[AP]M)?(?:Z|[-+]\d\d:?\d\d)?"
+_CLOCK = (
+    rb"\d\d?:\d\d(?::\d\d(?:[.:]\d+(?:,\d{3}(?=\]|$))?|,\d{3}(?=[ \]]|$))?)?(?: ?[AP]M)?(?:Z|[-+]\d\d:?\d\d)?"
+)
 STAMP = rb"(?:(?:%b,? +)?(?:%b)(?:[T_ ]+%b)?|%b)(?![\w-]|:\w)" % (_DAY, _DATE, _CLOCK, _CLOCK)
 
 KINDS = {
@@ -49,12 +51,23 @@ def is_counter(column: Column) -> bool:
     if kind_of(column) == "stamp":
         return True
     steps = np.diff(_numbers(column))
+    if _names_groups(column, steps):
+        return False
     ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     if len(column) < 12:
         return bool(steps[0] and np.all(steps == steps[0])) or (len(column) > 8 and ups == len(steps))
     if np.mean(steps == 1) >= 0.5 and np.all((steps == 1) | (steps == steps.min())) and steps.min() < -1:
         return True
     return bool(max(ups, downs) > 8 * min(ups, downs))
+
+
+def _names_groups(column: Column, steps: np.ndarray) -> bool:
+    """A few short values in long stretches, as d4, d6, d8, name samples that must not be pooled."""
+    return (
+        1 < len(set(column)) <= min(12, len(column) / 20)
+        and max(map(len, column)) <= 4
+        and bool(np.any(np.abs(steps) > 1))
+    )
 
 
 def _numbers(column: Column) -> np.ndarray:
@@ -66,7 +79,7 @@ def _numbers(column: Column) -> np.ndarray:
 
 
 def are_same_numbers(one: Column, other: Column) -> bool:
-    """Whether two columns print the same whole numbers, in any two of the bases 2, 10 and 16."""
+    """Whether two columns print the same numbers, in any two of the bases 2, 10 and 16, or scaled."""
 
     def spelled(column: Column) -> set[tuple[int, ...]]:
         found = set()
@@ -75,6 +88,8 @@ def are_same_numbers(one: Column, other: Column) -> bool:
                 found.add(tuple(int(value, base) for value in column[:200]))
         return found
 
+    if {kind_of(one), kind_of(other)} == {"whole", "float"} and not (is_fixed(one) or is_fixed(other)):
+        return bool(np.corrcoef(_numbers(one), _numbers(other))[0, 1] > 0.99999)
     return bool(spelled(one) & spelled(other))
 
 
@@ -91,7 +106,7 @@ def _in_run(columns: Sequence[Column], places: list[int]) -> list[range]:
     for end in (0, -1):
         while places and _is_trimming(columns[places[end]], columns[places[len(places) // 2]], short=short):
             places.pop(end)
-    if not places:
+    if not places or (len(places) <= 4 and all(is_fixed(columns[place]) for place in places)):
         return []
     run = [columns[place] for place in places]
     if (count := count_in_order(run)) >= 3 and count >= len(
@@ -113,7 +128,7 @@ def _is_trimming(column: Column, middle: Column, *, short: bool) -> bool:
 
 def count_in_order(run: Sequence[Column]) -> int:
     """How many of the first columns rise in nearly every row."""
-    if len(run[0]) < 4 or any(kind_of(column) != "whole" for column in run):
+    if len(run[0]) < 4 or any(kind_of(column) not in ("whole", "float") for column in run):
         return 0
     rising = (np.diff([_numbers(column) for column in run], axis=0) > 0).mean(axis=1) > 0.95
     return 1 + int(np.cumprod(rising).sum())

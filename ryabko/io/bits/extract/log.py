@@ -25,7 +25,8 @@ _LETTER = rb"[\w+/\x80-\xff-]"
 _PAIRS = rb"[0-9A-Fa-f]{2}(?::[0-9A-Fa-f]{2}){4,}"
 _PADDED = rb"%b{16,}={1,6}(?![\w.-])" % _LETTER
 _WORD = rb"(?=[-+/]{0,8}\.?[\w\x80-\xff])(?:%b++|(?<![A-Za-z])\.(?=\d))+" % _LETTER
-_FIELD = re.compile(b"(%b)" % b"|".join([_PAIRS, STAMP, _PADDED, _WORD]))
+_FOREIGN_LABEL = rb"[\x80-\xff]++(?<!\x99[\xa0-\xa7])(?=[0-9A-F])"  # with no space after it, and no suit
+_FIELD = re.compile(b"(%b)" % b"|".join([_PAIRS, STAMP, _PADDED, _FOREIGN_LABEL, _WORD]))
 _ANY_VALUE = rb"[\w+/.\x80-\xff-]+"
 _RIVAL_SHARE = 0.1  # of the data in the commonest shape
 
@@ -136,12 +137,23 @@ def _shapes(rows: Sequence[bytes]) -> list[_Shape]:
 def _starts_run(gaps: Sequence[bytes], place: int) -> bool:
     """Whether the separator before a field is one that parts the values of a list."""
     follows = gaps[place + 1] if place + 2 < len(gaps) else gaps[place]
-    return gaps[place] in (b" ", b",", b";", b"|", b'","', b'", "', b"', '") and (
+    return gaps[place] in (b" ", b",", b";", b"|", b",$", b", $", b'","', b'", "', b"', '") and (
         follows == gaps[place] or gaps[place] != b" " or follows not in (b",", b";")
     )
 
 
 def _readings(shape: _Shape) -> list[_Reading]:
+    found = _own_readings(shape)
+    if len(found) > 1 and len(labels := set(shape.columns[found[0].places[0]])) <= 4:
+        # Lines may differ only in their label, with a counter after all the labels but one.
+        by_label = ([line for line in shape.lines if label in _FIELD.findall(line)] for label in labels)
+        apart = [item for lines in by_label for part in _shapes(lines) for item in _own_readings(part)]
+        if len(apart) == 1 and all(label.isalpha() for label in labels):
+            return apart
+    return found
+
+
+def _own_readings(shape: _Shape) -> list[_Reading]:
     # Words that vary may be faces, so neighbouring ones form a run as values do.
     varying = [kind_of(column) == "word" and not is_fixed(column) for column in shape.columns]
     neighbours = [-1 if word else run for word, run in zip(varying, shape.runs, strict=True)]
@@ -261,6 +273,6 @@ def _field(column: Column) -> bytes:
     usual = Counter(column).most_common(1)[0][0]
     if kind_of(column) == "stamp":
         return rb" +".join(rb"[\w:.,/+-]+" if b"," in part else rb"[\w:./+-]+" for part in usual.split())
-    if is_fixed(column) and re.match(rb"[A-Za-z_]", usual) and usual not in (b"a", b"an"):
+    if is_fixed(column) and re.match(rb"[A-Za-z_\x80-\xff]", usual) and usual not in (b"a", b"an"):
         return re.escape(usual)
     return _ANY_VALUE if usual.isalpha() else _value(column)

@@ -9,14 +9,9 @@ from ryabko.core.errors import InputError
 from ryabko.io.bits.extract.table import describe_columns, find_column, only_reading
 from ryabko.io.bits.options import BitFormat
 from ryabko.io.bits.unwrap.damage import Unwrapped
-from ryabko.io.bits.unwrap.zip import is_workbook
 from ryabko.io.source import Source
 
 _ROWS_AT_ONCE = 4096
-
-
-def is_sheet(head: bytes) -> bool:
-    return head.startswith((b"PAR1\x15", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")) or is_workbook(head)
 
 
 def read_lines(source: Source, options: BitFormat, notes: list[str]) -> Unwrapped:

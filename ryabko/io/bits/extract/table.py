@@ -68,7 +68,7 @@ def _table(lines: list[bytes], separator: str) -> _Table | None:
     for number in reversed([number for number in full[:-3] if number < _MOST_TITLE_LINES]):
         names = rows[number]
         body = [rows[later] for later in full if later > number]
-        named = sum(bool(re.search(r"[^\W\d]", name)) for name in names)
+        named = sum(bool(re.match(r"\W*[^\W\d]|\d+(st|nd|rd|th)", name)) for name in names)
         if any(map(numeric, names)) or named < max(1, width / 2) or not _stands_out(names, body):
             continue
         columns: list[Sequence[bytes]] = [
@@ -141,7 +141,8 @@ def _keep(text: Text, separator: bytes, places: list[int], width: int) -> None:
     before, after = (cell + between) * places[0], (between + cell) * (width - 1 - places[-1])
     kept = between.join([cell] * (places[-1] - places[0] + 1))
     ending = rb"[ \t]*" if separator == b" " else rb"(?:%b.*)?" % between
-    text.capture(lead + before + b"(" + kept + b")" + (after if separator == b" " else b"") + ending)
+    totals = rb'(?!"?(?i:total|sum|mean|average)\b)' * (places[0] > 0)
+    text.capture(lead + totals + before + b"(" + kept + b")" + (after if separator == b" " else b"") + ending)
     if len(places) <= places[-1] - places[0]:
         offsets = [place - places[0] for place in places]
         text.edit(lambda data: b"\n".join(_picked(line, separator, offsets) for line in data.split(b"\n")))

@@ -80,7 +80,7 @@ def _round_range(low: int, high: int, count: int) -> tuple[int, int] | None:
     """The shortest range with ends such as people choose, if it fits."""
     if count < 10 or high <= 0:
         return None
-    finer = _FAIRLY_ROUND if count >= 500 else []  # which fewer values would fit by chance
+    finer = _FAIRLY_ROUND if count >= 4000 else []  # which fewer values would fit by chance
     tops = [top for top in _ROUND + finer if high <= top <= 10 * max(high, -low)]
     candidates = [(1, 1 << (high - 1).bit_length())]
     for top in tops:

@@ -13,7 +13,7 @@ from ryabko.io.table.sensors import MAX_GROUPS
 from ryabko.logs.log_series import LogSeries, align, parts_of, subject_for
 from ryabko.logs.rows import split_rows
 from ryabko.logs.runner import WARNING, Plan
-from ryabko.logs.series import choose_series, given_groups, grouping_columns, values_of
+from ryabko.logs.series import choose_series, given_groups, grouping_columns, listed_names, values_of
 from ryabko.logs.settings import Settings
 
 
@@ -38,7 +38,7 @@ class Homogeneity:
             self._compare_files(tables, plan)
         elif self._by_groups():
             self._compare_groups(tables[0], plan)
-        elif self.split is None and (len(self.columns) > 1 or self.paired):
+        elif self.split is None and (self.paired or self._names_several(tables[0])):
             self._compare_columns(tables[0], plan)
         else:
             self._compare_parts(tables[0], plan)
@@ -47,6 +47,9 @@ class Homogeneity:
 
     def _by_groups(self) -> bool:
         return self.by is not None and self.by.lower() != "none"
+
+    def _names_several(self, table: Table) -> bool:
+        return len(listed_names(table, self.columns)) > 1
 
     def _add(self, plan: Plan, subject: dict[str, Any], samples: Sequence[LogSeries]) -> None:
         subject = subject | {"compared": [series.name for series in samples]}

@@ -129,7 +129,11 @@ def logged_rows(rows: Rows, columns: Sequence[Column], values: Sequence[np.ndarr
     own = rows.only(present)
     isolated = interruptions > 0.75 * strides.size
     steady = own.steps.regular and own.breaks.size <= interruptions / 2 and not _shows_losses(rows, own)
-    if isolated or (steady and rows.table.max_gap is None) or _rows_are_anothers(rows, present):
+    if (
+        isolated
+        or (steady and rows.table.max_gap is None and rows.table.batches is None)
+        or _rows_are_anothers(rows, present)
+    ):
         return own
     return rows
 

@@ -36,6 +36,7 @@ def choose_series(table: Table, names: Sequence[str], by: str | None, plan: Plan
     """
     keys = grouping_columns(table, by)
     groups = groups_of(table, keys, plan) if keys else [all_rows(table)]
+    names = listed_names(table, names)
     of_sensors = [name for name in names if keys and _names_a_sensor(name, table, groups)]
     named = [table.column(name) for name in names if name not in of_sensors]
     readings = []
@@ -57,6 +58,17 @@ def choose_series(table: Table, names: Sequence[str], by: str | None, plan: Plan
     return _make_series(table, chosen, alone, bool(names), plan)
 
 
+def listed_names(table: Table, names: Sequence[str]) -> list[str]:
+    """With "a,b" as two names, unless it starts a column's name or ends in a sensor's."""
+    listed = []
+    for name in names:
+        whole = name.endswith("]") or any(
+            folded(column.name).startswith(folded(name)) for column in table.columns
+        )
+        listed += [name] if whole else [part.strip() for part in name.split(",")]
+    return listed
+
+
 def grouping_columns(table: Table, by: str | None) -> list[Column]:
     """The columns of --by, and those of the sensors that they would leave mixed."""
     if by is None:
@@ -66,9 +78,8 @@ def grouping_columns(table: Table, by: str | None) -> list[Column]:
 
 
 def given_groups(table: Table, by: str) -> list[Column]:
-    if any(folded(column.name) == folded(by) for column in table.columns):
-        return [table.column(by)]
-    return [] if by.lower() == "none" else [table.column(name.strip()) for name in by.split(",")]
+    turned_off = by.lower() == "none" and all(folded(column.name) != "none" for column in table.columns)
+    return [] if turned_off else [table.column(name) for name in listed_names(table, [by])]
 
 
 def groups_of(table: Table, keys: Sequence[Column], plan: Plan) -> list[Rows]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ryabko.core.errors import InputError, check_choice, check_integer
 from ryabko.core.result import Result
 from ryabko.logs.log_series import LogSeries, parts_of
@@ -60,7 +62,8 @@ class Settings:
                 result = getattr(hypotheses, test)(*samples, alpha=alpha, rng=self.seed, **options)
             except InputError as error:
                 raise InputError(_in_flags(str(error))) from None
-            return replace(result, reason=_in_flags(result.reason), notes=tuple(map(_in_flags, result.notes)))
+            notes = _without_filled_gaps(result, samples, together=test == "independence_test")
+            return replace(result, reason=_in_flags(result.reason), notes=tuple(map(_in_flags, notes)))
 
         plotted = [(series.name, *parts_of(series)[1:]) for series in samples[:_MAX_PLOTTED]]
         return Case(subject, run, partial(sketch, plotted), varies(*(series.values for series in samples)))
@@ -73,6 +76,18 @@ class Settings:
                     f"Column {name!r} holds labels, which have no differences. Test it as it is."
                 )
             plan.notes.append(f"Column {name!r} holds labels. They were numbered in alphabetical order.")
+
+
+def _without_filled_gaps(result: Result, samples: Sequence[LogSeries], together: bool) -> list[str]:
+    """The tests count the steps of a gap as missing values. The user sees only the file's empty cells."""
+    masks = [np.isnan(series.values) for series in samples]
+    missing = int(np.logical_or.reduce(masks).sum() if together else sum(mask.sum() for mask in masks))
+    start = "Missing values left out: "
+    return [
+        re.sub(rf"(?<={start})[\d,]+", f"{missing:,}", text)
+        for text in result.notes
+        if not text.startswith(start) or (missing and result.n)
+    ]
 
 
 def _in_flags(text: str) -> str:

@@ -55,7 +55,7 @@ def answer(document: Document, rejected: str, kept: str) -> list[str]:
     for words, outcome in ((f"{rejected}:", True), (kept, False)):
         chosen = [r for r in document["results"] if r["applicable"] and r["reject"] == outcome]
         if chosen:
-            names = [subject(result) for result in chosen]
+            names = [subject(result) if len(chosen) == 1 else _short_subject(result) for result in chosen]
             joint = "; " if any("," in name or " and " in name for name in names) else ", "
             most = max(1, min(8, 150 * len(names) // sum(map(len, names))))
             lines += wrap(f"{words} {_some(names, most, joint)}.", "", "  ")
@@ -84,6 +84,11 @@ def named_estimates(result: Entry) -> Any:
 def _columns_of(result: Entry) -> str:
     names = " and ".join(map(str, result.get("columns") or [result.get("column", "")]))
     return names + (f" [{result['group']}]" if result.get("group") else "")
+
+
+def _short_subject(result: Entry) -> str:
+    """Without the serial numbers that some loggers put in brackets after each name."""
+    return subject({**result, "column": re.sub(r" \([^()]{20,}\)$", "", str(result.get("column", "")))})
 
 
 def _heading(document: Document) -> list[tuple[str, str]]:

@@ -331,3 +331,41 @@ def test_stating_independent_rows_or_paired_columns(cli, report, log):
     shown = cli("independence", *both).stdout
     assert shown.startswith("Dependent on each other: noise and echo.\nRejected")
     assert "if rows are independent: rejected" in shown and "allowing for slow drift: rejected" in shown
+
+
+LINES = "".join(f"2024-03-14 08:{i // 60:02}:{i % 60:02},{x}\n" for i, x in enumerate(NOISE))
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "remedy"),
+    [
+        ("512,498\n507,533\n" * 50, "", "--decimal comma"),
+        ("512,498\n507,533\n" * 50, "", "--separator comma"),
+        (("1.5,2,0.5," * 1400 + "1\n") * 2, "", "--lists join"),
+        ("time,x\n" + LINES.replace(".", ","), "", "--no-header"),
+        ("time,x\n" + LINES + "1,2,3\n" + LINES, "", "--skip-bad"),
+        ("time,x\n" + LINES, "--time-format %d.%m.%Y", "--time none"),
+        ("time,x\n" + LINES, "--time-format %d.%m.%Y", "--skip-bad"),
+        ('{"a"\n' + "1.5\n0.5\n2\n" * 9, "", "--format text"),
+        ("a,b\n" + "on,x\noff,y\n" * 20, "", "--column a"),
+        ("x\n" + "1.5\n0.5\n2\n" * 9, "--calibration shift", "--calibration auto"),
+    ],
+    ids=lambda value: value if value.startswith("-") else "",
+)
+def test_the_remedy_that_an_error_names_works(cli, text, given, remedy):
+    refused = cli("serial", "-", *given.split(), stdin=text)
+    assert refused.exit_code == 2 and remedy.removesuffix(" a") in " ".join(refused.stderr.split())
+    assert cli("serial", "-", *given.split(), *remedy.split(), stdin=text).exit_code in (0, 1)
+
+
+def test_columns_may_be_listed_with_commas(report, log):
+    for command in ("independence", "homogeneity"):
+        assert report(command, log, "--column", "noise,other")["results"][0]["columns"] == ["noise", "other"]
+
+
+def test_the_steps_of_a_gap_are_not_counted_as_empty_cells(report, save):
+    file = save("a.csv", {"time": [*range(100), *range(150, 250)], "x": NOISE, "y": ["", *OTHER[1:]]})
+    counts = [
+        [text[:26] for text in r["notes"] if "Missing" in text] for r in report("serial", file)["results"]
+    ]
+    assert counts == [[], ["Missing values left out: 1"]]

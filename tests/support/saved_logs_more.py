@@ -692,3 +692,49 @@ save(
     {"temp [C]": A, "hum [%]": B},
 )
 save(kind, "gnuplot numbered", "# 1:time 2:temp 3:hum\n" + rows("{i}.5 {a} {b}"), {"?1": A, "?2": B})
+
+save(
+    "long format",
+    "senml",
+    rows(lambda e, a, b, **_: json.dumps([{"n": "attic", "v": a, "t": e}, {"n": "cellar", "v": b, "t": e}])),
+    {"?1": A, "?2": B},
+)
+save(
+    "long format",
+    "gpu",
+    "timestamp, index, temperature.gpu, power.draw [W]\n"
+    + rows("{t:%Y/%m/%d %T}.001, 0, {c}, {a} W\n{t:%Y/%m/%d %T}.004, 1, {s}, {b} W", s=C[::-1]),
+    {"?1": C, "?2": C[::-1], "?3": A, "?4": B},
+)
+save(
+    "prefix",
+    "arrow + long",
+    rows("{t:%T}.{ms:03} -> A0,{a}\n{t:%T}.{ms:03} -> A1,{b}", 0.5),
+    {"?1": A, "?2": B},
+)
+save("prefix", "arrow blank lines", rows("{t:%T}.{ms:03} -> {a},{b}\n{t:%T}.{ms:03} -> ", 0.5), UNNAMED)
+save(
+    "batches",
+    "batch w/ holes",
+    rows(
+        lambda i, e, **_: json.dumps(
+            {"t": e, "x": [None if (10 * i + j) % 97 == 5 else v for j, v in enumerate(batch(HISS, i))]}
+        )
+    ),
+    {"x": [None if n % 97 == 5 else v for n, v in enumerate(HISS)]},
+)
+save(
+    "settings",
+    "hioki",
+    '"File name","A.CSV","V 1.00"\n"Title comment",""\n"Trigger Time","24-03-14 08:00:00"\n'
+    '"Ch","CH1","CH2"\n"Mode","Voltage","Voltage"\n"Range","10V","10V"\n"Scaling","Off","Off"\n'
+    '"Ratio","1.0E+00","1.0E+00"\n"Offset","0.0E+00","0.0E+00"\n"Time","temp","hum"\n'
+    + rows("{i}.0E+00,{a},{b},"),
+)
+save(
+    "settings",
+    "yokogawa",
+    '"Model","DLM"\n"BlockNumber",1,1\n"TraceName","temp","hum"\n"BlockSize",120,120\n'
+    '"VUnit","V","V"\n"SampleRate",1000,1000\n"HResolution",1e-3,1e-3\n"HOffset",0,0\n' + rows(",{a},{b}"),
+    UNNAMED,
+)

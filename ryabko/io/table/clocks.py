@@ -64,7 +64,7 @@ def _timeline_from(
     options: TableFormat,
     findings: Findings,
 ) -> Timeline | None:
-    source = _best_source(sources, keep_any=bool(options.time))
+    source = _best_source(sources, keep_any=bool(options.time or options.time_format))
     if source is None:
         _warn_of_unread_times(columns, findings)
         counters = [_read_numbers(column) for column in columns if column.kind == "counter"]

@@ -37,7 +37,7 @@ def find_layout(
         raise no_data()
     profile = Profile(plain, frozenset(options.missing))
     check_shape(1, profile.width)
-    first = start = _first_data_row(plain, profile)
+    first = start = _below_titled_rows(plain, _first_data_row(plain, profile), profile)
     if options.header is False and options.skip_rows is not None:
         start = 0
     elif options.skip_rows is None and (later := _start_below_settings(plain, start, profile)):
@@ -106,6 +106,14 @@ def _first_data_row(rows: Sequence[Row], profile: Profile) -> int:
     while start and profile.is_flawed_data(rows[start - 1].cells, under_names=False):
         start -= 1
     return start
+
+
+def _below_titled_rows(rows: Sequence[Row], start: int, profile: Profile) -> int:
+    """Oscilloscopes put a title before each row of settings, in a column that the data leaves empty."""
+    if profile.kinds[:2] != ["missing", "number"]:
+        return start
+    end = next((i for i in range(start, len(rows)) if not rows[i].cells[0]), start)
+    return _first_data_row(rows[end:], profile) + end if 1 < end - start < len(rows) / 2 else start
 
 
 def _start_below_settings(rows: Sequence[Row], start: int, profile: Profile) -> int | None:

@@ -81,8 +81,8 @@ class TableFormat:
 def check_shape(rows: int, columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise InputError(
-            f"It has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Save fewer columns; a series "
-            "runs down a column, not along a row."
+            f"It has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Save fewer columns, or if "
+            "the rows are one list of numbers, give --lists join."
         )
     if rows * columns > MAX_CELLS:
         raise InputError(f"It has more than {MAX_CELLS:,} cells, the limit. Save fewer rows or columns.")

@@ -18,7 +18,7 @@ from ryabko.io.table.spellings import STAMP, cell_kind
 _WORD = r"[A-Za-z_][\w./@-]*"
 _COUNT = r"\d+(?:\.\d+)?"
 _MARKS = rf"(?:\s*(?:[-=]*>+|→|<[-<]*\s|:|[|\])]|-+\s|\[\d+\]|\[?{_WORD}(?:[\s:\]>]|\[\d+\])))*\s*"
-_PAYLOAD = r"""(?=[-+]?\.?\d|[{\[(<]|nan\b|b'|\$[A-Z])"""
+_PAYLOAD = r"""(?=[-+]?\.?\d|[{\[(<]|nan\b|b'|\$[A-Z]|(?<=[>\]] )\w+[,;][-+ .\d])"""
 # The stamp is atomic, so that a date alone is never taken for it and the time of day for a reading.
 _USUAL_PREFIX = (
     rf"(?P<lead>\s*(?:[A-Z] )?[\[(]?\s*)(?>(?P<stamp>{STAMP}|{_COUNT}(?![\d.]|:\d))|(?![-+\d.]))"
@@ -94,6 +94,9 @@ def _common_prefix(judged: Sequence[str], head: Head, options: TableFormat) -> t
     """A pattern with the groups stamp, marks and payload, and an example; None for an ordinary table."""
     if len(judged) < 2 or not any(re.search(r"[\s:>\]|][-+]?[\d.{\[(<$]", text) for text in judged):
         return None
+    judged = [
+        text for text in judged if not text.rstrip().endswith(("->", ":", " >"))
+    ] or judged  # blank lines
     matches = _alike(_USUAL_PREFIX, judged)
     if not matches or (_payloads(matches)[0][0] != "{" and _starts_stuck(_payloads(matches))):
         matches = (_starts_stuck(judged) and _alike(_ANY_PREFIX, judged)) or matches

@@ -89,9 +89,11 @@ def _read_quickly(lines: pl.Series) -> pl.DataFrame | None:
         return None
     try:
         frame = pl.read_ndjson(io.BytesIO(join_lines(lines)), infer_schema_length=None)
-    except POLARS_ERRORS:
+    except (*POLARS_ERRORS, RuntimeError):
         return None
-    return frame if len(frame) == len(lines) else None
+    # Older versions of polars turn a number among texts into null.
+    lossy = any(cells.dtype == pl.String and cells.has_nulls() for cells in frame)
+    return frame if len(frame) == len(lines) and not lossy else None
 
 
 def _parse_lines(
@@ -107,15 +109,15 @@ def _parse_lines(
         except (ValueError, RecursionError):
             records.append({})
             bad.append(number)
+    if len(messages) > 4 * len(records):
+        raise InputError(
+            f"Line {messages[0]} is not valid JSON. Save one object a line, or give --format text."
+        )
     cut_short = bad == [numbers[-1]] and len(records) > 1
     if bad and not options.skip_bad and not cut_short and (len(bad) == 1 or len(bad) > len(lines) / 5):
         raise InputError(
             f"Line {bad[0]} is not valid JSON. Save one object a line, or give --skip-bad to treat such "
             "lines as missing."
-        )
-    if len(messages) > 4 * len(records):
-        raise InputError(
-            f"Line {messages[0]} is not valid JSON. Save one object a line, or give --format text."
         )
     for rows, fate in ((bad, "of bad JSON taken as missing"), (messages, "without JSON left out")):
         if rows:

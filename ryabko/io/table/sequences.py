@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ryabko.io.table.model import Findings, Grid, count
-from ryabko.io.table.options import NO_SEPARATOR, TableFormat, check_shape
+from ryabko.io.table.options import MAX_COLUMNS, NO_SEPARATOR, TableFormat, check_shape
 from ryabko.io.table.separators import detect_separator, split_line
 from ryabko.io.table.spellings import cell_kind
 
@@ -99,7 +99,8 @@ def _list_of_numbers(
     alone = len(body) == 1 and len(body[0]) >= 2 * _SHORTEST_LIST - 1
     # A list that was wrapped keeps its comma at the end of each line but the last, or breaks by width.
     wrapped = len(body) > 2 and not titles and all(line.endswith(",") for line in body[:-2])
-    if (options.header and not titles) or not (alone or wrapped):
+    too_wide = options.lists == "join" and len(re.findall(r"[,;\s]+", body[0])) >= MAX_COLUMNS // 2
+    if (options.header and not titles) or not (alone or wrapped or too_wide):
         return None
     separator = options.separator or ("," if wrapped else detect_separator([body[0][:2000]], "."))
     first = split_line(body[0][:2000], separator)[:-1]
@@ -109,10 +110,10 @@ def _list_of_numbers(
         return None
     if titles and len(split_line(titles[-1], separator)) >= len(first):
         return None
-    if wrapped and not _was_wrapped(body, data):
+    if wrapped and not too_wide and not _was_wrapped(body, data):
         return None
     lines = pl.Series([data[offset:].decode()]).str.split("\n").explode().str.strip_chars()
-    if alone and (lines != "").sum() > 1:
+    if alone and not too_wide and (lines != "").sum() > 1:
         return None
     pieces = (
         lines.str.extract_all(r"\S+")

@@ -21,6 +21,7 @@ from ryabko.io.table.sequences import may_be_one_line
 HEAD_BYTES = MAX_LINE_BYTES + 8
 
 _PIECE = 1 << 22
+_CACHED = 1 << 17
 _PACKERS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b\x08", gzip.open),
     "bzip2": (rb"BZh[1-9]1AY&SY", bz2.open),
@@ -110,8 +111,9 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
 
 def _plain_line_ends(data: bytes) -> bytes:
     letters = np.frombuffer(data, np.uint8)
-    returns = np.flatnonzero(letters[:-1] == ord("\r"))
-    if np.all(letters[returns + 1] == ord("\n")):  # several times faster than a search for two bytes
+    pieces = (letters[start : start + _CACHED + 1] for start in range(0, len(letters), _CACHED))
+    # Several times faster than a search for the two bytes.
+    if not any(np.any((piece[:-1] == ord("\r")) & (piece[1:] != ord("\n"))) for piece in pieces):
         return data.replace(b"\r", b"")
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 

@@ -80,15 +80,11 @@ def read_delimited(data: bytes, head: Head, options: TableFormat, findings: Find
 
 def _fixed_edges(body: Sequence[Row], width: int) -> list[int]:
     """Where each field starts, if some rows have blanks for fields and the columns stand in line."""
-    if sum(len(row.cells) < width for row in body[:-1]) < 1 or any(
-        "\t" in row.text or '"' in row.text for row in body
-    ):
+    some_short = any(len(row.cells) < width for row in body[:-1])
+    if not some_short or any("\t" in row.text or '"' in row.text for row in body):
         return []
-    texts = [
-        row.text
-        for row in body
-        if (len(row.cells) > 1 and not re.search(r"[^\W\d]{4}", row.text)) or len(row.cells) == width
-    ]
+    short_data = [row for row in body if len(row.cells) > 1 and not re.search(r"[^\W\d]{4}", row.text)]
+    texts = [row.text for row in [*short_data, *(row for row in body if len(row.cells) == width)]]
     inked = np.zeros(max(map(len, texts), default=0) + 1, bool)
     for text in texts:
         inked[: len(text)] |= np.frombuffer(text.encode("utf-32-le"), np.uint32) != ord(" ")

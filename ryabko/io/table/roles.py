@@ -83,32 +83,35 @@ def _role(column: Column, values: np.ndarray, first: bool) -> Kind:
     if not moves.size:
         return "time" if _spells_dates(values) else "number"
     usual = float(np.partition(moves, moves.size // 2)[moves.size // 2])
-    one_way = np.mean(np.sign(moves) == np.sign(usual))
+    one_way = float(np.mean(np.sign(moves) == np.sign(usual)))
     if names.has_time_name(column) and one_way >= (0.8 if moves.size > 20 else 1):
         return "time"
-    if one_way >= 0.95 and _spells_dates(values):
+    if names.has_short_time_name(column) and one_way >= 0.98:  # "T" is as often a temperature
+        rises = first and np.mean(steps > 0) >= 0.98
+        if rises or epoch_unit(values[0]):
+            return "time"
+    if (one_way >= 0.95 and _spells_dates(values)) or (first and not column.named and _spells_hours(values)):
         return "time"
-    if (
-        (first or epoch_unit(values[0]))
-        and names.has_short_time_name(column)
-        and one_way >= 0.98
-        and (np.mean(steps > 0) >= 0.98 or epoch_unit(values[0]))
-    ):
-        return "time"
-    if first and not column.named and _spells_hours(values):
-        return "time"
-    if abs(usual) == 1 and np.mean(steps == usual) >= 0.9 and np.unique(values).size > min(24, steps.size):
+    if _counts_rows(column, values, steps, usual, first):
         return "counter"
-    if first and not column.named and usual == 1 and np.all(steps > 0):
-        return "counter"
-    if names.has_counter_name(column) and not np.any(values % 1):
-        if usual == 1 and (np.all(steps > 0) or (steps.size > 20 and np.mean(steps == 1) >= 0.85)):
-            return "counter"
-        if moves.size > 20 and one_way >= 0.98:
-            return "id"
+    if names.has_counter_name(column) and moves.size > 20 and one_way >= 0.98 and not np.any(values % 1):
+        return "id"
     if steps.size >= 10 and one_way >= 0.98 and _ticks(column, values, steps, usual, first):
         return "time"
     return "number"
+
+
+def _counts_rows(column: Column, values: np.ndarray, steps: np.ndarray, usual: float, first: bool) -> bool:
+    """A counter may skip lost rows, and one with a counter's name may start again."""
+    if abs(usual) != 1:
+        return False
+    share = np.mean(steps == usual)
+    if share >= 0.9 and np.unique(values).size > min(24, steps.size):
+        return True
+    named = names.has_counter_name(column)
+    if np.all(steps > 0):
+        return named or (first and not column.named)
+    return bool(named and usual == 1 and steps.size > 20 and share >= 0.85)
 
 
 def _spells_dates(values: np.ndarray) -> bool:

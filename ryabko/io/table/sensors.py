@@ -86,16 +86,10 @@ def _candidate(column: Column) -> _Candidate | None:
         return None
     if column.kind == "counter" and not names.has_sensor_name(column):
         return None
-    head = (
-        column.cells.head(_HEAD_ROWS)
-        if column.cells is not None
-        else pl.Series(known_values(column)[:_HEAD_ROWS])
-    )
-    if (
-        not 0
-        < head.n_unique()
-        <= (len(head) / 2 if names.has_sensor_name(column) else min(MAX_GROUPS, len(head) / 4))
-    ):
+    head = (known_values(column) if column.cells is None else column.cells)[:_HEAD_ROWS]
+    distinct = len(set(head.tolist())) if isinstance(head, np.ndarray) else head.n_unique()
+    most = len(head) / 2 if names.has_sensor_name(column) else min(MAX_GROUPS, len(head) / 4)
+    if not 0 < distinct <= most:
         return None
     labels = labels_of(column)
     if labels is None or labels.null_count() > len(labels) / 10:

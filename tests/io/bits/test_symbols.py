@@ -235,6 +235,11 @@ def test_uuids_give_their_free_bits_and_say_what_is_fixed(read):
     assert "positions 9, 14-15, 19, 24" in found.notes
 
 
+def test_numbers_that_vary_only_in_their_last_digits():
+    text = lines(f"id-{'0' * (10 + at % 2)}{at % 7}" for at in range(90))
+    assert len(heard(text, format="tokens")[1]) == 90
+
+
 def test_a_stuck_digit_in_each_word_is_not_set_aside(read):
     data = (np.random.default_rng(8).integers(0, 2**28, 800).astype(">u4")).tobytes()
     assert read(data.hex("\n", 32)).data == data

@@ -56,7 +56,11 @@ def find_shape(words: Sequence[bytes], letters: str | None) -> Shape | None:
         return None
     constant = np.all(table == table[0], axis=0)
     # Zeros that stand for missing digits may be no part of the alphabet.
-    body = table[:, ~constant][:, length - shortest :] if not constant.all() else table
+    body = (
+        table[:, ~constant][:, min(length - shortest, np.count_nonzero(~constant) - 1) :]
+        if not constant.all()
+        else table
+    )
     seen = _letters(body) if not constant.all() else re.sub(r"\W|_", "", _letters(body)) or "0"
     alphabet = (
         Alphabet(letters, f"of {len(letters)} characters") if letters else infer_alphabet(seen, body.size)

@@ -72,11 +72,18 @@ def best(command: Sequence[object], runs: int = 3) -> Cost:
 
 
 def start_up(file: Path) -> None:
-    small = [*RYABKO, "suite", file, "--max-bytes", "1MiB"]
     print(f"--help: {best([*RYABKO, '--help'])}; bare Python: {best([sys.executable, '-c', ''])}")
-    with tempfile.TemporaryDirectory() as cache:
-        print(f"1 MiB, compiling: {measure(small, NUMBA_CACHE_DIR=cache)}")
-    print(f"1 MiB: {best(small)}; with --word 32: {best([*small, '--word', 32])}")
+    with tempfile.TemporaryDirectory() as folder, file.open("rb") as source:
+        small = Path(folder, "small.bin")
+        small.write_bytes(source.read(2**20))
+        print(f"1 MiB, compiling: {measure([*RYABKO, 'suite', small], NUMBA_CACHE_DIR=folder)}")
+        for options in ([], ["--word", 32]):
+            commands = ([sys.executable, "-c", "import numpy, numba"], [*RYABKO, "suite", small, *options])
+            pairs = [[measure(command) for command in commands] for _ in range(9)]
+            imports, ours = (sorted(costs)[len(costs) // 2] for costs in zip(*pairs, strict=True))
+            allowed = 1.5 * imports.wall + 0.5
+            print(f"1 MiB {options}: {ours}; importing numpy and numba: {imports}")
+            print(f"  that is {ours.wall / allowed:.2f} of 1.5 times the imports plus 0.5 s; medians of 9")
 
 
 def throughput(file: Path) -> None:
@@ -84,19 +91,17 @@ def throughput(file: Path) -> None:
     print(f"2 GiB, ent: {peer}")
     alone = [*RYABKO, "suite", file, "--jobs", 1, "--word", 64]
     with ThreadPoolExecutor(2) as pool:
-        together = min(max(pool.map(measure, [alone, alone])) for _ in range(3))
-    print(f"Two separate one-core audits at once: {2 * best(alone).wall / together.wall:.2f}x one core")
+        together = min(max(pool.map(measure, [alone, alone])) for _ in range(2))
+    print(f"Two separate one-core audits at once: {2 * best(alone, 2).wall / together.wall:.2f}x one core")
     for label, options in (("--word 64", ["--word", 64]), ("no --word", [])):
         # Back to back, because the speed of a shared machine drifts.
-        pairs = [[measure([*RYABKO, "suite", file, "--jobs", n, *options]) for n in (1, 2)] for _ in range(7)]
+        pairs = [[measure([*RYABKO, "suite", file, "--jobs", n, *options]) for n in (1, 2)] for _ in range(5)]
         pairs.sort(key=lambda pair: pair[0].wall / pair[1].wall)
         gains = [one.wall / two.wall for one, two in pairs]
         one, two = pairs[len(pairs) // 2]
         print(f"2 GiB, {label}, one core: {one}; {peer.cpu / one.cpu:.1f}x ent per CPU second")
         print(f"  two cores: {two}; {peer.cpu / two.cpu:.1f}x ent; {one.wall / two.wall:.2f}x one core")
-        print(
-            f"  that is the median of {len(pairs)} pairs, which range from {gains[0]:.2f} to {gains[-1]:.2f}"
-        )
+        print(f"  the median of {len(pairs)} pairs, which range from {gains[0]:.2f} to {gains[-1]:.2f}")
 
 
 def memory(file: Path) -> None:
@@ -109,10 +114,9 @@ def memory(file: Path) -> None:
 
 def streams(file: Path) -> None:
     print(f"1,000 NIST streams: {best([*RYABKO, 'suite', file, '--suite', 'nist', '--streams', 1000], 2)}")
-    for shards in (1, 8):
-        cost = best([*RYABKO, "suite", file, "--word", 64, "--shards", shards, "--jobs", 1], 2)
-        print(f"2 GiB in {shards} shards, one core: {cost}")
-    for suite in ("quick", "deep", "archivers"):
+    one, eight = (best([*RYABKO, "suite", file, "--word", 64, "--shards", n, "--jobs", 1], 2) for n in (1, 8))
+    print(f"2 GiB on one core, in 1 shard: {one}; in 8: {eight}; {eight.cpu / one.cpu:.2f} times the CPU")
+    for suite in ("quick", "default", "deep", "archivers"):
         print(
             f"64 MiB, {suite}: {best([*RYABKO, 'suite', file, '--max-bytes', '64MiB', '--suite', suite], 2)}"
         )

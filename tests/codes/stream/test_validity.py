@@ -8,9 +8,9 @@ import pytest
 from recurrences import plant_parity, sound
 
 from ryabko import codes
-from ryabko.codes.base import log2_mean, log2_sum
+from ryabko.codes.base import Saving, log2_mean, log2_sum
 from ryabko.codes.registry import BUILT_IN
-from ryabko.codes.stream import carry, lagged
+from ryabko.codes.stream import carry, floats, lagged, rank
 from ryabko.codes.stream.bets import near_zero_bits
 from ryabko.codes.stream.characters import root_variance
 from ryabko.codes.stream.periodic import phase_saving
@@ -37,6 +37,7 @@ NAMES = [name for name, home in BUILT_IN.items() if home.startswith("stream.")]
         ("leaps", {}, 2, 5),
         ("floats", {}, 2, 5),
         ("histogram", {}, 2, 5),
+        ("bias", {}, 3, 3),
     ],
 )
 def test_kraft_inequality_by_enumeration(name, options, width, length):
@@ -112,6 +113,21 @@ def test_the_names_of_periods_and_phases_obey_krafts_inequality():
     names = [(period, phase) for period in (1, 2, 3, 4) for phase in range(period)]
     means = [mean_over_all_words(lambda x, name=name: phase_saving(x, 1, *name), 1, 6) for name in names]
     assert log2_sum(means) <= 0
+
+
+def test_the_names_of_rank_relations_obey_krafts_inequality():
+    names = [np.flatnonzero([1, *rest]) for rest in itertools.product((0, 1), repeat=4)]
+    means = [
+        mean_over_all_words(lambda x, lags=lags: rank._bet(x, 1, 1, 1, lags, 0 * lags), 1, 6)
+        for lags in names
+    ]
+    assert log2_sum(means) <= 0
+
+
+def test_floats_pays_for_the_end_and_the_run_of_zeros(monkeypatch):
+    winner = "bits that follow 2 zeros and a one in the lowest"
+    monkeypatch.setattr(floats, "uneven", lambda counts, subject: Saving(100.0 * subject.startswith(winner)))
+    assert codes.get("floats").saving(sound(2**13, 32), 32).bits == pytest.approx(100 - math.log2(4 * 20))
 
 
 def stuck_bit(rng):

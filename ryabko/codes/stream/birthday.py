@@ -6,8 +6,9 @@ import numpy as np
 
 from ryabko.codes.base import LOG2_E, Saving
 from ryabko.codes.stream.bets import RATE_FACTORS, mix, rate_bits
-from ryabko.codes.stream.words import WordCode, word_name
+from ryabko.codes.stream.words import WordCode, frozen, word_name
 from ryabko.core.errors import check_integer
+from ryabko.kernels.jit import kernel, summing_kernel
 
 MIN_POINTS = 4
 MAX_POINTS = 2**22
@@ -32,15 +33,13 @@ class Birthday(WordCode):
         taken = min(-(-wanted // self.dimensions), 63 // self.dimensions, width)
         if n < MIN_POINTS or 2 ** (taken * self.dimensions) < n * n:
             return Saving(0.0)
-        rows = words[: n * self.dimensions].reshape(n, -1)
+        rows = frozen(words[: n * self.dimensions]).reshape(n, -1)
         ends = {"top": width - taken, "low": 0} if taken < width else {"": 0}
         return mix([self._bet(rows, width, taken, end, shift) for end, shift in ends.items()])
 
     def _bet(self, rows: np.ndarray, width: int, taken: int, end: str, shift: int) -> Saving:
-        points = np.zeros(len(rows), np.uint64)
-        for column in rows.T:
-            points <<= np.uint64(taken)
-            points |= column >> shift & (2**taken - 1)
+        points = np.empty(len(rows), np.uint64)
+        _join(rows, shift, taken, points)
         repeats, expected, bits = spacings_bet(points, taken * self.dimensions)
         part = f"the {end} {taken} bits of " if end else ""
         source = (
@@ -56,16 +55,37 @@ class Birthday(WordCode):
 
 
 def spacings_bet(points: np.ndarray, depth: int) -> tuple[int, float, float]:
-    """For points of `depth` bits, which it sorts: the repeated gaps, their expected number, bits saved."""
+    """For points of `depth` bits, which it overwrites: repeated gaps, their expected number, bits saved."""
     n, cells = len(points), 2.0**depth
     rate = n / cells
     points.sort()
-    gaps = np.diff(points, prepend=np.uint64(0))
-    # Each gap may be repeated by every later one. Counting a repeated gap again only weakens the bet.
-    chances = np.exp(gaps.astype(np.float32) * np.float32(math.log1p(-rate)))
-    expected = rate * float(np.einsum("i,i", chances, np.arange(n - 1, -1, -1, dtype=np.float64)))
-    gaps.sort()
-    repeats = int(np.count_nonzero(gaps[1:] == gaps[:-1]))
+    expected = _turn_into_gaps(points, rate)
+    points.sort()
+    repeats = int(np.count_nonzero(points[1:] == points[:-1]))
     toll = math.lgamma(n + 1) - n * math.log(n) - cells * math.log1p(-rate)
     bits = float(rate_bits(repeats, expected, RATE_FACTORS[RATE_FACTORS > 1]))
     return repeats, expected, bits - toll * LOG2_E
+
+
+@kernel
+def _join(rows: np.ndarray, shift: int, taken: int, points: np.ndarray) -> None:
+    down, up, mask = np.uint64(shift), np.uint64(taken), np.uint64((1 << taken) - 1)
+    for i in range(len(points)):
+        point = np.uint64(0)
+        for j in range(rows.shape[1]):
+            point = point << up | np.uint64(rows[i, j]) >> down & mask
+        points[i] = point
+
+
+@summing_kernel
+def _turn_into_gaps(points: np.ndarray, rate: float) -> float:
+    """Returns at least the sum of the chances that a gap repeats an earlier one, which only weakens the bet.
+
+    Each later gap equals s with chance rate·(1 − rate)^s, and (1 − rate)^s ≤ 1/(1 + u + u²/2) for u = rate·s.
+    """
+    n, total, before = len(points), 0.0, np.uint64(0)
+    for i in range(n):
+        points[i], before = points[i] - before, points[i]
+        u = rate * np.int64(points[i])
+        total += (n - 1 - i) / (1 + u + u * u / 2)
+    return rate * total

@@ -25,8 +25,8 @@ class Rank(WordCode):
     Each row of the matrix is a window that starts `stride` words after the last. By default the window
     is as wide as the number of rows allows. With `rows`, the data is searched in stretches of that many,
     and a relation that often fails is found in a stretch where it happens to hold. With `burst`, a row
-    takes only that many bits from each stride, which is the longest power of two that leaves `rows` rows:
-    the low bits of a counter then stand still.
+    takes only that many bits from each stride, which is doubled as often as still leaves `rows` rows: the
+    low bits of a counter then stand still.
 
     The code names the relation, at one bit for each bit of its window or by a list of the bits in it, and
     codes its values as a biased coin.
@@ -36,13 +36,13 @@ class Rank(WordCode):
         self.stride = check_integer("stride", stride, 1, 256)
         self.rows = None if rows is None else check_integer("rows", rows, 1, MAX_ROWS)
         self.burst = None if burst is None else check_integer("burst", burst, 1, 2**14)
-        if burst and (stride > 1 or not rows):
-            raise InputError("burst sets the stride from the number of rows. Give rows, and no stride.")
+        if burst and not rows:
+            raise InputError("burst sets the stride from the number of rows. Give rows too.")
 
     def saving(self, words: np.ndarray, width: int) -> Saving:
         stride = taken = self.stride
         if self.burst and self.rows:
-            stride = 2 ** max((len(words) // (self.rows + 1)).bit_length() - 1, 0)
+            stride <<= max((len(words) // stride // (self.rows + 1)).bit_length() - 1, 0)
             taken = min(max(self.burst // width, 1), stride)
         count = len(words) // stride - 1
         rows = min(self.rows or MAX_ROWS, count)

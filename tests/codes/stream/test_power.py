@@ -236,3 +236,8 @@ def test_floats_finds_a_flaw_that_only_words_near_zero_have():
 def test_histogram_finds_draws_without_replacement():
     urn = np.random.default_rng(0).permutation(np.tile(np.arange(2**16, dtype=np.uint16), 64))
     assert "too evenly" in found("histogram", urn[: 2**19])
+
+
+def test_rank_in_bursts_keeps_in_step_with_an_odd_period():
+    words = plant_parity(sound(16_384), [(0, 1), (2, 6)], times=range(3, 16_384, 5))
+    assert found("rank", words, stride=15, burst=64, rows=256).endswith("is always 0 when t mod 60 is 3")

@@ -34,22 +34,25 @@ __all__ = [
     "Segments",
     "audit",
     "codes",
+    "diagnose",
+    "entropy",
     "estimate_order",
     "gof",
     "homogeneity_test",
     "identity_test",
     "independence_test",
     "nist",
+    "read_log",
     "serial_independence_test",
 ]
 
 if TYPE_CHECKING:
-    from ryabko import codes, gof, nist
+    from ryabko import codes, entropy, gof, nist
     from ryabko.battery.api import audit
     from ryabko.core.errors import InputError
     from ryabko.core.result import Result
     from ryabko.core.sample import Segments
-    from ryabko.diagnosis import serial_independence_test
+    from ryabko.diagnosis import diagnose, serial_independence_test
     from ryabko.hypotheses import (
         Monitor,
         estimate_order,
@@ -57,6 +60,7 @@ if TYPE_CHECKING:
         identity_test,
         independence_test,
     )
+    from ryabko.logs.reading import read_log
 
 
 def __getattr__(name: str) -> Any:

@@ -58,7 +58,7 @@ class Cutter:
         return self._pieces()
 
     def summary(self) -> dict[str, Any]:
-        if self._shared_bytes > MAX_HASHED_BYTES:
+        if self._shared_bytes > (MAX_HASHED_BYTES if self._plan.layout.checksum else 0):
             return self._opened.summary() | {
                 "size": self._shared_bytes,
                 "sha256": None,

@@ -11,6 +11,18 @@ MAX_STREAM_BITS = 2**30  # a stream that is cut from a pipe is held in memory
 MAX_SHARDS = 10**6
 
 
+def check_counts(
+    streams: int | None, stream_bits: int | None, shards: int | None, longest: int | None = None
+) -> None:
+    for name, count, most in (
+        ("--streams", streams, None),
+        ("--stream-bits", stream_bits, longest),
+        ("--shards", shards, MAX_SHARDS),
+    ):
+        if count is not None:
+            check_integer(name, count, 1, most)
+
+
 @dataclass(frozen=True)
 class Plan:
     """`max_bytes`, `streams` and `shards` apply to each input."""
@@ -28,12 +40,8 @@ class Plan:
 
     def __post_init__(self) -> None:
         check_alpha(self.alpha)
-        if self.streams is not None:
-            check_integer("--streams", self.streams, 1)
-        if self.stream_bits is not None:
-            check_integer("--stream-bits", self.stream_bits, 1, self._longest_stream())
+        check_counts(self.streams, self.stream_bits, self.shards, self._longest_stream())
         if self.shards is not None:
-            check_integer("--shards", self.shards, 1, MAX_SHARDS)
             if self.seconds is not None:
                 raise InputError("Shards are tested to their end. With --shards, use --max-bytes for --time.")
             if self.cuts_streams:

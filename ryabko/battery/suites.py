@@ -12,7 +12,6 @@ from ryabko.battery.ladder import Ladder
 from ryabko.battery.views import PLAUSIBLE_WIDTHS, View, expand
 from ryabko.codes.base import Code
 from ryabko.codes.registry import get
-from ryabko.codes.stream.repeats import Repeats
 from ryabko.codes.stream.words import CountingCode
 from ryabko.core.errors import InputError, check_choice, check_integer
 from ryabko.core.sizes import format_size, parse_size
@@ -45,6 +44,8 @@ class Probe:
     @property
     def follows_stream(self) -> bool:
         """Whether the code takes the stream piece by piece, and so needs no budget."""
+        from ryabko.codes.stream.repeats import Repeats  # loads numba, which a usage error must not
+
         can_follow = isinstance(self.code, CountingCode) or (
             isinstance(self.code, Repeats) and self.view == View(8)
         )

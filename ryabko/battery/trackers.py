@@ -30,11 +30,14 @@ class Tracker:
         A code that may see only some of the stream takes whole pieces, evenly spaced.
         """
         ladder, end = self.probe.ladder, offset + whole
-        if end <= ladder.opens or ladder.seen(offset) == ladder.seen(end):
+        if end <= ladder.opens:
             return 0
-        if ladder.window is not None and ladder.seen(offset) < offset:
-            return size * (-(-ladder.seen(end) // whole) > -(-ladder.seen(offset) // whole))
-        return min(size, 8 * (ladder.seen(end) - offset))
+        if ladder.sees_everything:
+            return size
+        before, after = ladder.seen(offset), ladder.seen(end)
+        if ladder.window is not None and before < offset:
+            return size * (-(-after // whole) > -(-before // whole))
+        return min(size, 8 * max(after - offset, 0))
 
     def measure(self, bits: PackedBits, offset: int) -> Any:
         raise NotImplementedError
@@ -90,6 +93,7 @@ class PrefixTracker(Tracker):
     def __init__(self, probe: Probe, origin: int) -> None:
         super().__init__(probe, origin)
         self.rungs = probe.ladder.rungs()
+        self._once = probe.once
         self.looks = 1 if probe.once else len(self.rungs)
         self.savings: list[Saving] = []
         self._bits_taken = 0
@@ -101,7 +105,7 @@ class PrefixTracker(Tracker):
         """Bits for the search that can begin now, if any. It may run beside the counts, ahead of its look."""
         if not self.rungs:
             return 0
-        next_rung = self.rungs[-1 if self.probe.once else 0]
+        next_rung = self.rungs[-1 if self._once else 0]
         if last:
             reached = [rung for rung in self.rungs if bits > 8 * rung.opens]
         elif bits > 8 * next_rung.due // 2 and bits >= 8 * next_rung.size:

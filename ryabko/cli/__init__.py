@@ -9,7 +9,6 @@ import sys
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -95,8 +94,7 @@ def _explain(error: Exception) -> str:
 
 
 for _name in COMMANDS:
-    if find_spec(f"ryabko.cli.{_name}"):
-        app.command(_name)(_exit_2_on_error(import_module(f"ryabko.cli.{_name}").command))
+    app.command(_name)(_exit_2_on_error(import_module(f"ryabko.cli.{_name}").command))
 
 
 class _Notes(logging.Handler):

@@ -21,6 +21,10 @@ Scheduler = Annotated[
 ]
 
 
+def option(metavar: str, text: str, default: str | bool = True) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=default)
+
+
 def note(text: str) -> None:
     """Tell the user something on stderr."""
     from ryabko.report.text import printable

@@ -9,15 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ryabko.cli.common import AsJson, Html, Jobs, check_html, finish, note
+from ryabko.cli.common import AsJson, Html, Jobs, check_html, finish, note, option
 from ryabko.cli.reading import Alphabet, Columns, Member, Range
 from ryabko.core.errors import InputError
 
 QUIET_SECONDS = 5  # between lines of progress, where there is no terminal
-
-
-def _option(metavar: str, text: str, default: str | bool = True) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=default)
 
 
 def _flag(name: str, text: str) -> Any:
@@ -26,36 +22,36 @@ def _flag(name: str, text: str) -> Any:
 
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Raw samples of the noise, or - for stdin.")],
-    bits: Annotated[int | None, _option("W", "Bits in a sample, from 1 to 32.", "detected")] = None,
-    claim: Annotated[float | None, _option("H", "Bits per sample that the source must reach.")] = None,
+    bits: Annotated[int | None, option("W", "Bits in a sample, from 1 to 32.", "detected")] = None,
+    claim: Annotated[float | None, option("H", "Bits per sample that the source must reach.")] = None,
     iid: Annotated[bool, _flag("--iid", "Test for IID samples, and use the IID track if they pass.")] = False,
     restart: Annotated[
-        float | None, _option("H", "FILE is 1,000 restarts of 1,000 samples: test this estimate on them.")
+        float | None, option("H", "FILE is 1,000 restarts of 1,000 samples: test this estimate on them.")
     ] = None,
     conditioner: Annotated[
-        str | None, _option("IN,OUT[,WIDTH]", "Bits into, out of and inside a conditioner: 512,256.")
+        str | None, option("IN,OUT[,WIDTH]", "Bits into, out of and inside a conditioner: 512,256.")
     ] = None,
     unvetted: Annotated[
-        float | None, _option("H", "The conditioner is not vetted, and its output has H bits per bit.")
+        float | None, option("H", "The conditioner is not vetted, and its output has H bits per bit.")
     ] = None,
     conditioned: Annotated[bool, _flag("--conditioned", "FILE is the output of a conditioner.")] = False,
     keep: Annotated[
-        str | None, _option("BITS", "Positions to assess, up to 8: 0-3,6.", "the lowest with noise")
+        str | None, option("BITS", "Positions to assess, up to 8: 0-3,6.", "the lowest with noise")
     ] = None,
     truncate: Annotated[bool, _flag("--truncate", "Cut the bitstring to a million bits.")] = False,
     no_bound: Annotated[bool, _flag("--no-bound", "NIST's figure alone: do not try to compress.")] = False,
-    alpha: Annotated[float, _option("A", "Level of the compression bound.")] = 1e-6,
-    health_alpha: Annotated[str, _option("A", "False-alarm rate of the health tests.")] = "2^-20",
-    seed: Annotated[int, _option("N", "Seed for the shuffles of --iid.")] = 0,
-    max_samples: Annotated[int | None, _option("N", "Assess only the first N samples.")] = None,
+    alpha: Annotated[float, option("A", "Level of the compression bound.")] = 1e-6,
+    health_alpha: Annotated[str, option("A", "False-alarm rate of the health tests.")] = "2^-20",
+    seed: Annotated[int, option("N", "Seed for the shuffles of --iid.")] = 0,
+    max_samples: Annotated[int | None, option("N", "Assess only the first N samples.")] = None,
     packed: Annotated[bool, _flag("--packed", "Samples of --bits bits follow with no padding.")] = False,
     format: Annotated[
-        str, _option("NAME", "As for `ryabko suite`: raw, hex, decimal, …", "detected")
+        str, option("NAME", "As for `ryabko suite`: raw, hex, decimal, …", "detected")
     ] = "auto",
-    word: Annotated[int | None, _option("8|16|32|64", "Bits in the word that holds a sample.")] = None,
-    sample_bits: Annotated[int | None, _option("N", "Keep this many low bits of each word.")] = None,
-    bit_order: Annotated[str, _option("msb|lsb", "Which bit of a byte or sample comes first.")] = "msb",
-    byte_order: Annotated[str, _option("little|big", "Order of the bytes in a word.")] = "little",
+    word: Annotated[int | None, option("8|16|32|64", "Bits in the word that holds a sample.")] = None,
+    sample_bits: Annotated[int | None, option("N", "Keep this many low bits of each word.")] = None,
+    bit_order: Annotated[str, option("msb|lsb", "Which bit of a byte or sample comes first.")] = "msb",
+    byte_order: Annotated[str, option("little|big", "Order of the bytes in a word.")] = "little",
     range: Range = None,
     alphabet: Alphabet = None,
     column: Columns = None,

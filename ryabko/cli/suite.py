@@ -1,5 +1,6 @@
 """`ryabko suite`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ from ryabko.cli.common import (
     check_html,
     check_output,
     finish,
+    option,
     write_whole,
 )
 from ryabko.cli.reading import Alphabet, Columns, Member, Range
@@ -27,33 +29,29 @@ _FORMATS = (
 _GENERATORS = "python, mt19937, pcg64, philox, sfc64, urandom, randu, java or xorshift128+."
 
 
-def _option(metavar: str, text: str, default: str | bool = True) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=default)
-
-
 Files = Annotated[
     list[str] | None,
     typer.Argument(metavar="FILE...", help="Files or devices, or - for stdin. Several are several streams."),
 ]
-MaxBytes = Annotated[str | None, _option("SIZE", "Test at most this much of each input: 512MiB.")]
-Time = Annotated[str | None, _option("TIME", "Stop after about this long: 90s, 10m, 2h.")]
-Format = Annotated[str, _option("NAME", _FORMATS, "detected")]
-Word = Annotated[int | None, _option("8|16|32|64|128", "Bits in the generator's word.", "try each")]
-SampleBits = Annotated[int | None, _option("N", "Low bits of each word that hold the sample.")]
-BitOrder = Annotated[str, _option("msb|lsb", "Which bit of a byte or sample comes first.")]
-ByteOrder = Annotated[str, _option("little|big", "Order of the bytes in a word.")]
-Streams = Annotated[int | None, _option("N", "Cut this many streams from each input.")]
-StreamBits = Annotated[int | None, _option("N", "Bits in each stream.", "1000000")]
+MaxBytes = Annotated[str | None, option("SIZE", "Test at most this much of each input: 512MiB.")]
+Time = Annotated[str | None, option("TIME", "Stop after about this long: 90s, 10m, 2h.")]
+Format = Annotated[str, option("NAME", _FORMATS, "detected")]
+Word = Annotated[int | None, option("8|16|32|64|128", "Bits in the generator's word.", "try each")]
+SampleBits = Annotated[int | None, option("N", "Low bits of each word that hold the sample.")]
+BitOrder = Annotated[str, option("msb|lsb", "Which bit of a byte or sample comes first.")]
+ByteOrder = Annotated[str, option("little|big", "Order of the bytes in a word.")]
+Streams = Annotated[int | None, option("N", "Cut this many streams from each input.")]
+StreamBits = Annotated[int | None, option("N", "Bits in each stream.", "1000000")]
 Corrected = Annotated[bool, typer.Option("--corrected", help="NIST: use the corrected constants.")]
-FinalReport = Annotated[Path | None, _option("FILE", "NIST: write finalAnalysisReport.txt here.")]
-Generator = Annotated[str | None, _option("NAME", f"Test a known generator: {_GENERATORS}")]
-Seed = Annotated[int | None, _option("N", "Seed for --generator.", "0")]
+FinalReport = Annotated[Path | None, option("FILE", "NIST: write finalAnalysisReport.txt here.")]
+Generator = Annotated[str | None, option("NAME", f"Test a known generator: {_GENERATORS}")]
+Seed = Annotated[int | None, option("N", "Seed for --generator.", "0")]
 
 
 def command(
     files: Files = None,
     suite: Annotated[
-        str, _option("NAME|FILE", "quick, default, deep, archivers, nist, full, or a TOML file.")
+        str, option("NAME|FILE", "quick, default, deep, archivers, nist, full, or a TOML file.")
     ] = "default",
     alpha: Alpha = 1e-6,
     max_bytes: MaxBytes = None,
@@ -65,7 +63,7 @@ def command(
     byte_order: ByteOrder = "little",
     streams: Streams = None,
     stream_bits: StreamBits = None,
-    shards: Annotated[int | None, _option("N", "Split a large raw file into N parts for workers.")] = None,
+    shards: Annotated[int | None, option("N", "Split a large raw file into N parts for workers.")] = None,
     corrected: Corrected = False,
     final_report: FinalReport = None,
     generator: Generator = None,
@@ -104,12 +102,14 @@ def command(
     seconds = None if time is None else parse_duration("--time", time)
     sources, known_word = _sources(files or [], generator, seed)
 
-    from ryabko.battery.plan import Plan
+    from ryabko.battery.plan import Plan, check_counts
     from ryabko.battery.suites import load_suite
     from ryabko.io.bits import BitFormat
 
     word = known_word if word is None else word
     layout = BitFormat(format, word, sample_bits, bit_order, byte_order, range, column, member, alphabet)
+    layout = replace(layout, checksum=as_json or html is not None)  # the text report shows none
+    check_counts(streams, stream_bits, shards)  # before the suite loads the compiler
     plan = Plan(
         load_suite(suite), alpha, layout, limit, streams, stream_bits, shards, not no_stop, corrected, seconds
     )
@@ -130,6 +130,7 @@ def command(
     options = {"suite": suite, "alpha": alpha, "max_bytes": limit, "stop": not no_stop, **vars(layout)}
     options |= {"streams": streams, "stream_bits": stream_bits, "shards": shards, "corrected": corrected}
     options |= {"seconds": seconds, "verbose": verbose}
+    del options["checksum"]
     finish(_document(result, options, (seed or 0) if generator else None), as_json, html)
 
 

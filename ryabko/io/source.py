@@ -32,11 +32,19 @@ class Source:
     """A binary input whose reads are exact, however a pipe splits them.
 
     `bytes_read` and `sha256` cover what `read` and `readinto` have returned, and nothing that was only
-    peeked at. `size` is the number of bytes on offer, or None for a pipe or device.
+    peeked at. `size` is the number of bytes on offer, or None for a pipe or device. Unless `hashed`,
+    `sha256` means nothing.
     """
 
     def __init__(
-        self, file: Any, name: str, *, size: int | None = None, limit: int | None = None, owned: bool = False
+        self,
+        file: Any,
+        name: str,
+        *,
+        size: int | None = None,
+        limit: int | None = None,
+        owned: bool = False,
+        hashed: bool = True,
     ) -> None:
         self.name = name
         self.size = size
@@ -45,6 +53,7 @@ class Source:
         self._owned = owned
         self._allowance = sys.maxsize if limit is None else limit
         self._ahead = b""
+        self.hashed = hashed
         self._hash = hashlib.sha256()
         self._hashing: Errand[Any] | None = None
         self._closers: list[Callable[[], object]] = []
@@ -112,9 +121,9 @@ class Source:
         filled = min(len(view), len(self._ahead))
         view[:filled], self._ahead = self._ahead[:filled], self._ahead[filled:]
         filled += self._fill(view[filled:])
-        if unchanging:
+        if self.hashed and unchanging:
             self._hashing = Errand(_extended, self._settled_hash(), view[:filled])
-        else:
+        elif self.hashed:
             self._settled_hash().update(view[:filled])
         self.bytes_read += filled
         return filled

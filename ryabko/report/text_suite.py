@@ -1,16 +1,14 @@
 """The text report of an audit."""
 
 import math
-import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ryabko.core.sizes import format_bits, format_size
 from ryabko.report.advice import next_steps
 from ryabko.report.document import Document
-from ryabko.report.text import columns
+from ryabko.report.text import columns, labelled, wrap
 
-WIDTH = 100
 MAX_LISTED = 10
 
 Table = list[list[str]]
@@ -24,7 +22,12 @@ def render(document: Document) -> list[str]:
     facts = _heading(document, verbose)
     facts += [["Note", note] for note in document["notes"] if note != dress]
     facts += [["Next", step] for step in next_steps(document)]
-    lines = [*_verdict_lines(document), *(_wrap(dress) if dress else []), "", *_labelled(facts)]
+    lines = [
+        *_verdict_lines(document),
+        *(wrap(dress) if dress else []),
+        "",
+        *labelled(facts, ("Note", "Next")),
+    ]
     for block in _tables(document, verbose):
         lines += ["", *block]
     return lines
@@ -33,7 +36,7 @@ def render(document: Document) -> list[str]:
 def _verdict_lines(document: Document) -> list[str]:
     # The finding has a line to itself, unbroken, for scripts that search for it.
     head, colon, finding = document["verdict"].partition(": ") if document["reject"] else ("", "", "")
-    return [head + ":", f"  {finding}"] if colon else _wrap(document["verdict"])
+    return [head + ":", f"  {finding}"] if colon else wrap(document["verdict"])
 
 
 def _tables(document: Document, verbose: bool) -> Iterator[list[str]]:
@@ -182,24 +185,9 @@ def _share_read(inputs: list[Mapping[str, Any]]) -> str:
     return f" from the start of a file of {format_size(total)}" if total else " from the start"
 
 
-def _labelled(rows: Table) -> list[str]:
-    """A label, and beside it a text. Advice and notes are wrapped; names of inputs stay whole."""
-    indent = max(len(label) for label, _ in rows) + 2
-    lines, previous = [], ""
-    for label, text in rows:
-        first, *rest = _wrap(text, WIDTH - indent) if label in ("Note", "Next") else [text]
-        lines += [f"{label * (label != previous):<{indent}}{first}", *(" " * indent + line for line in rest)]
-        previous = label
-    return lines
-
-
 def _streams(count: int) -> str:
     return f"{count:,} stream{'s' * (count != 1)}"
 
 
 def _place(stream: Mapping[str, Any]) -> str:
     return stream["input"] + (f", bit {stream['start_bit']:,}" if stream["start_bit"] else "")
-
-
-def _wrap(text: str, width: int = WIDTH) -> list[str]:
-    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False) or [""]

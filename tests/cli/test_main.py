@@ -65,13 +65,25 @@ main()
         "suite",
         "suite absent.bin",
         "suite - --alpha 2",
+        "suite - --word 12",
+        "suite - --suite huge",
+        "suite - --format pdf",
+        "suite - --streams 0",
         "suite --generator pyton",
+        "entropy",
+        "entropy absent.bin",
+        "entropy - --bits 99",
+        "serial absent.csv",
+        "independence absent.csv",
+        "gof absent.csv --family normal",
+        "monitor absent.csv",
         "nist - --max-bytes much",
         "serial",
     ],
 )
 def test_usage_errors_load_no_compiler(arguments):
-    assert imported_by(*arguments.split()) == (2, [])
+    status, modules = imported_by(*arguments.split())
+    assert (status, {"numba", "scipy"} & set(modules)) == (2, set())
 
 
 def test_a_warm_audit_loads_neither_scipy_nor_numbas_compiler(tmp_path):

@@ -60,7 +60,7 @@ def _excess(values: np.ndarray) -> int:
 def _shifted_planes(planes: np.ndarray, span: int, count: int) -> np.ndarray:
     """[i, lag·width + bit] holds that bit of x[t − lag] for 64 successive t."""
     width, blocks = len(planes), (count + 63) // 64
-    table = np.empty((blocks, span * width), np.uint64)
+    table = np.zeros(((blocks + 3) // 4 * 4, span * width), np.uint64)  # taken four at a time
     for i in range(blocks):
         mask = ~np.uint64(0) >> np.uint64(max(64 * i + 64 - count, 0))
         for lag in range(span):
@@ -113,10 +113,11 @@ def _best_last(
     aligned = start & ~np.uint64(31)  # whole vectors are quicker than a ragged start
     for last in range(aligned, size):
         ones[last] = 0
-    for i in range(len(table)):
-        other = others[i]
+    for i in range(0, len(table), 4):
+        a, b, c, d = others[i], others[i + 1], others[i + 2], others[i + 3]
         for last in range(aligned, size):
-            ones[last] += popcount(table[i, last] ^ other)
+            first_two = popcount(table[i, last] ^ a) + popcount(table[i + 1, last] ^ b)
+            ones[last] += first_two + popcount(table[i + 2, last] ^ c) + popcount(table[i + 3, last] ^ d)
     largest = -1
     for last in range(start, size):
         largest = max(largest, abs(2 * int(np.int64(ones[last])) - count))

@@ -45,6 +45,7 @@ def open_bits(
     if options.format not in ("auto", "raw"):
         raise InputError(f"Only raw input can be read in parts, not {options.format}. Convert it first.")
     opened = open_source(source, byte_range=byte_range)
+    opened.hashed = options.checksum
     try:
         reordered = options.byte_order == "big" or options.sample_bits
         if reordered and byte_range[0] % (size := container_bits(options) // 8):
@@ -58,6 +59,7 @@ def open_bits(
 def open_data(source: SourceLike, options: BitFormat = _DETECT) -> BitStream:
     """Like `open_bits`, but also opens draws and tokens that are not bits."""
     opened = open_source(source)
+    opened.hashed = options.checksum
     try:
         return _open(opened, options)
     except BaseException:

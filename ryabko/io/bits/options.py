@@ -35,7 +35,7 @@ class BitFormat:
     (of a float, its top bits). `bit_order="lsb"` says that the first bit in time is the lowest of each byte
     or sample. `range` gives the lowest and highest value of a draw, as (1, 6), range(1, 7) or "1..6", and
     `alphabet` the characters of draws or tokens. `column` names the data in a table, a log or a JSON file,
-    and `member` the file in an archive.
+    and `member` the file in an archive. Without `checksum`, the input's SHA-256 is not computed.
     """
 
     format: str = "auto"
@@ -48,6 +48,7 @@ class BitFormat:
     column: Any = field(default=(), repr=False)
     member: str | None = field(default=None, repr=False)
     alphabet: str | None = field(default=None, repr=False)
+    checksum: bool = field(default=True, repr=False)
 
     def __post_init__(self) -> None:
         check_choice("format", self.format, ("auto", *FORMATS))

@@ -95,7 +95,7 @@ class BitStream(ABC):
             "size": self._file.bytes_read,
             "format": self.format,
             "description": self.description,
-            "sha256": self._file.sha256,
+            "sha256": self._file.sha256 if self._file.hashed else None,
             "complete": self._file.is_spent,
             "total_size": self._file.bytes_read if self._file.is_spent else self.size,
         } | ({"dress": self.dress} if self.dress else {})

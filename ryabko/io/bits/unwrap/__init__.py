@@ -33,7 +33,7 @@ def descend(file: Source, found: Unwrapped, layers: list[str]) -> Source:
     layers.append(layer)
     if len(layers) > MAX_LAYERS:
         raise InputError(f"{file.name} has more than {MAX_LAYERS} containers inside one another. Unpack it.")
-    content = Source(JoinedPieces(_limited(file, pieces)), file.name)
+    content = Source(JoinedPieces(_limited(file, pieces)), file.name, hashed=False)
     if not content.peek(1):
         raise InputError(f"{file.name} has nothing {layer}. Check the program that was to write it.")
     return content

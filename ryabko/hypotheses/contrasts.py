@@ -47,8 +47,8 @@ def compare_wandering(parts: list[Series], pooled: Series, options: Options, pai
             inflation = max(found.inflation * opposition, floor)
             if trait.name == "location":
                 stretches.append(found.stretches)
-            elif trait.share or min(stretches) < FEW_STRETCHES:
-                # A cell, or any trait of a level that hardly turns, follows that level without showing it.
+            elif trait.echoes or min(stretches) < FEW_STRETCHES:
+                # Where the level hardly turns, every trait follows it.
                 inflation = max(inflation, slowest)
             if trait.name in ("location", "scale"):
                 slowest = max(slowest, inflation)

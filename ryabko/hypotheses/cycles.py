@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from scipy import fft, ndimage
 
-from ryabko.hypotheses.filters import NEGLIGIBLE, excess_nats, prediction_errors
+from ryabko.hypotheses.filters import NEGLIGIBLE, excess_nats, local_line, prediction_errors
 
 MAX_CYCLES = 24
 MAX_SEARCHED = 2**16  # the stretch of time in which periods are sought
 FEWEST_TURNS = 3
+CHANGING_TURNS = 8
 CANDIDATE_PERIODS = 12
 SPARSEST = 8  # times for each value, beyond which the gaps hide any cycle
 
@@ -98,6 +99,8 @@ def without_season(values: np.ndarray, times: np.ndarray, period: int = 1) -> np
         profile, nats = _profile(values, times, length)
         if nats > best_nats and length * FEWEST_TURNS <= times[-1] + 1:
             best, best_nats = centred - profile, nats
+    if period > 1 and best_nats > 1 and _profile_changes(best, times, period):
+        return _without_changes(best, times, period)
     if lag:
         present = _spaced(np.ones(n), times) > 0
         follows = np.append(np.zeros(lag, bool), present[:-lag])[times]
@@ -106,6 +109,24 @@ def without_season(values: np.ndarray, times: np.ndarray, period: int = 1) -> np
                 follows, seasonal_errors(spaced, lag, weight)[times], centred * math.sqrt(1 - weight**2)
             )
     return best
+
+
+def _profile_changes(rest: np.ndarray, times: np.ndarray, period: int) -> bool:
+    """Whether what a fixed profile leaves lasts for several turns, as when the days grow longer."""
+    if times[-1] < CHANGING_TURNS * period:
+        return False
+    spaced = _spaced(rest, times)
+    products = [spaced[turns * period :] * spaced[: -turns * period] for turns in (1, 2)]
+    return bool(sum(map(np.sum, products)) > 3 * math.sqrt(sum(item @ item for item in products)))
+
+
+def _without_changes(rest: np.ndarray, times: np.ndarray, period: int) -> np.ndarray:
+    phases, errors = times % period, np.zeros(len(rest))
+    order = np.argsort(phases, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(phases[order])) + 1):
+        if len(rows) > 2:
+            errors[rows] = rest[rows] - local_line(rest[rows], min(2, (len(rows) - 1) // 2))
+    return errors
 
 
 def _spaced(values: np.ndarray, times: np.ndarray) -> np.ndarray:

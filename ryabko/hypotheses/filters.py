@@ -74,12 +74,12 @@ def without_drift(values: np.ndarray, robust: bool) -> np.ndarray:
             break
         # Where a series drifts at all, a narrow window costs little and leaves less of the drift behind.
         window = min(window, max(SHORTEST_EPOCH, math.isqrt(len(values))))
-        values = high_passed(values, window) if robust else values - _local_line(values, window // 2)
+        values = high_passed(values, window) if robust else values - local_line(values, window // 2)
     return values
 
 
 def high_passed(values: np.ndarray, window: int) -> np.ndarray:
-    return values - _local_line(_without_outliers(values), window // 2)
+    return values - local_line(_without_outliers(values), window // 2)
 
 
 def evened(values: np.ndarray) -> np.ndarray:
@@ -109,7 +109,7 @@ def _without_outliers(values: np.ndarray) -> np.ndarray:
     return np.clip(values, 2 * low - high, 2 * high - low) if high > low else values
 
 
-def _local_line(values: np.ndarray, reach: int) -> np.ndarray:
+def local_line(values: np.ndarray, reach: int) -> np.ndarray:
     """A moving average, continued at each end by the line fitted there."""
     width = min(2 * reach + 1, len(values))
     smooth = ndimage.uniform_filter1d(values, width)

@@ -12,7 +12,7 @@ from ryabko.hypotheses.cycles import shared_period
 from ryabko.hypotheses.data import Series, is_numeric
 from ryabko.hypotheses.options import Options
 from ryabko.hypotheses.pairings import pair_bets, pair_code, pair_up
-from ryabko.hypotheses.partitions import FEW_VALUES, is_discrete
+from ryabko.hypotheses.partitions import FEW_VALUES
 from ryabko.hypotheses.rearranging import PeriodShifts
 from ryabko.hypotheses.views import evidence_of, ranked_views
 from ryabko.hypotheses.whitening import ATOM, EPOCHS, Residuals, whiten
@@ -96,7 +96,7 @@ def _drifts(column: Ranked) -> bool:
 def _while_on(parts: list[Series], options: Options) -> tuple[list[Series], int]:
     """If all the series rest on a schedule, as solar panels do: the other rows, and its period."""
     columns, times = [column for part in parts for column in part.columns], parts[0].times()
-    if any(map(is_discrete, columns)):
+    if not all(is_numeric(column) and len(np.unique(column)) > FEW_VALUES for column in columns):
         return parts, 1
     resting = np.array([np.abs(column - _mode(column)) <= 1e-12 * np.abs(column).max() for column in columns])
     off: np.ndarray = np.logical_or.reduce(resting)

@@ -18,11 +18,12 @@ from scipy.special import chdtri, fdtrc, gammaln
 from ryabko.hypotheses.cycles import seasonal_errors, seasonal_memory
 
 # Prior odds, chosen by simulation: see "Homogeneity" in docs/validity.md.
-NOISE_ODDS = 0.21
+NOISE_ODDS = 0.26
 MILD_ODDS = 0.03
 STRONG = 16.0  # a level that adds this many times the noise's share to the variance of a mean
 SHORT = 100  # values, below which little can be told from noise, and noise gets higher odds
 TRUST = 1.5  # nats more for noise, in traits where a faint drift is rarer than in the level
+USUAL_STRENGTH = 0.3  # a level's variance over the noise's, above which a very slow one is less likely
 FADING = 15.0
 USUAL_MEMORY = 100  # values, near which the odds of a strong level peak
 FREE_BAND_PRICE = 1.5  # nats for each band of frequencies that a spectrum leaves unexplained
@@ -172,6 +173,8 @@ def _spectra(n: int) -> _Spectra:
     )
     strong = excess >= STRONG
     shape = memory**0.3 / (1 + memory / USUAL_MEMORY) ** 0.5
+    overwhelming = (memory >= n / 4) & (excess < excesses[-1])
+    shape[overwhelming] /= np.clip(strength[overwhelming] / USUAL_STRENGTH, 1, None)
     odds = np.where(strong, shape / shape[strong].sum(), MILD_ODDS / np.sum(~strong))
     odds[0] = NOISE_ODDS * max(1, SHORT / n) ** 1.3
     return _Spectra(edges, 1 + strength[:, None] * (spectrum - ends), memory, strength, strong, np.log(odds))

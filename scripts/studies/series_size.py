@@ -124,6 +124,10 @@ UNRELATED: dict[str, Pair] = {
     "solar, period 48, 600": pair(partial(solar, period=48), 600),
     "solar, period 37.3, 600": pair(partial(solar, period=37.3), 600),
     "solar, 4 days of 144": pair(partial(solar, period=144), 576),
+    "solar as the days lengthen, 720": pair(
+        lambda e: np.round(50 * np.maximum(wave(e, 24) + 0.6 * ramp(e) - 0.3, 0) * np.exp(0.4 * ar(e, 0.8))),
+        720,
+    ),
     "cycle in spread, 500": pair(lambda e: (1.5 + wave(e, 24)) * ar(e, 0.5), 500),
     "square wave, 500": pair(lambda e: 2 * np.sign(wave(e, 48.01)) + ar(e, 0.5), 500),
     "seasonal AR at lag 168, 700": pair(partial(ar, weight=0.8, lag=168), 700),
@@ -171,6 +175,7 @@ ALIKE: dict[str, Pair] = {
     "seasonal AR at lag 24, 300": pair(partial(ar, weight=0.8, lag=24), 300),
     "seasonal AR at lag 168, 700": pair(partial(ar, weight=0.8, lag=168), 700),
     "solar, period 48, 600": pair(partial(solar, period=48), 600),
+    "seasonal letters, lag 72, 400": pair(lambda e: letters(ar(e, 0.8, 72)), 400),
     "held for 8, 400": pair(lambda e: np.repeat(e, 8), 50),
     "sticky letters, 400": pair(lambda e: letters(ar(e, 0.9)), 400),
     "every third row, 300": pair(lambda e: thinned(ar(e, 0.8), 3), 300),

@@ -37,6 +37,8 @@ class Trait(NamedTuple):
     """For one cell of a table, its degrees of freedom."""
     inflation: float = 1.0
     """How much more the samples' means vary than those of independent values would."""
+    echoes: bool = False
+    """Whether it follows a wandering level, too faintly to show that by itself."""
 
 
 class RankSamples(BaseCode):
@@ -78,12 +80,14 @@ def traits(pooled: Ranked, depth: np.ndarray, dynamics: bool) -> Iterator[Trait]
     """Numbers for each value, of mean 0 and variance 1, in whose means samples may differ."""
     for score, weight, name in _TRAITS:
         if pooled.scores[score].any():
-            yield Trait(pooled.scores[score].take(pooled.levels), weight, name)
+            yield Trait(pooled.scores[score].take(pooled.levels), weight, name, echoes=name == "shape")
     size = max(pooled.cell_counts(8 if len(depth) < 400 else 16))
     cells = pooled.cells(size).take(pooled.levels)
     if cells.max() > 1:
         for cell, count in enumerate(np.bincount(cells)):
-            yield from _standard(cells == cell, TABLE_WEIGHT, FREQUENCIES, share=1 - count / len(cells))
+            yield from _standard(
+                cells == cell, TABLE_WEIGHT, FREQUENCIES, share=1 - count / len(cells), echoes=True
+            )
     if not dynamics:
         return
     level = pooled.scores["level"].take(pooled.levels)
@@ -95,13 +99,13 @@ def traits(pooled: Ranked, depth: np.ndarray, dynamics: bool) -> Iterator[Trait]
         cells = pooled.cells(4).take(pooled.levels)
         steps = 4 * np.roll(cells, 1) + cells
         for step in range(16):
-            yield from _standard(steps == step, 0.004, "dynamics at lag 1", depth >= 1)
+            yield from _standard(steps == step, 0.004, "dynamics at lag 1", depth >= 1, echoes=True)
 
 
 def trait_bets(traits: Sequence[Trait], sizes: Sequence[int], orders: np.ndarray | None = None) -> Ledger:
     """Bets on the traits of samples laid end to end, each discounted by its inflation."""
     ledger, table = Ledger(), []
-    for values, weight, name, share, inflation in traits:
+    for values, weight, name, share, inflation, _ in traits:
         rows = values[None] if orders is None else values.take(orders)
         bits = _contrast_bits(rows, sizes, inflation, TABLE_WIDTH if share else WIDTH)
         if share:
@@ -115,13 +119,13 @@ def trait_bets(traits: Sequence[Trait], sizes: Sequence[int], orders: np.ndarray
 
 
 def _standard(
-    values: np.ndarray, weight: float, name: str, known: np.ndarray | None = None, share: float = 0.0
+    values: np.ndarray, weight: float, name: str, known: np.ndarray | None = None, **more: Any
 ) -> Iterator[Trait]:
     """The trait, unless it is constant. It is 0 where it is not `known`."""
     if known is None or known.any():
         centred = values - values.mean() if known is None else (values - values[known].mean()) * known
         if centred.std() > 1e-6:
-            yield Trait((centred / centred.std()).astype(np.float32), weight, name, share)
+            yield Trait((centred / centred.std()).astype(np.float32), weight, name, **more)
 
 
 def _contrast_bits(

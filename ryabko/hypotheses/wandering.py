@@ -21,7 +21,7 @@ from ryabko.hypotheses.cycles import seasonal_errors, seasonal_memory
 NOISE_ODDS = 0.26
 MILD_ODDS = 0.03
 STRONG = 16.0  # a level that adds this many times the noise's share to the variance of a mean
-SHORT = 100  # values, below which little can be told from noise, and noise gets higher odds
+SHORT = 140  # values, below which little can be told from noise, and noise gets higher odds
 TRUST = 1.5  # nats more for noise, in traits where a faint drift is rarer than in the level
 USUAL_STRENGTH = 0.3  # a level's variance over the noise's, above which a very slow one is less likely
 FADING = 15.0
@@ -176,7 +176,7 @@ def _spectra(n: int) -> _Spectra:
     overwhelming = (memory >= n / 4) & (excess < excesses[-1])
     shape[overwhelming] /= np.clip(strength[overwhelming] / USUAL_STRENGTH, 1, None)
     odds = np.where(strong, shape / shape[strong].sum(), MILD_ODDS / np.sum(~strong))
-    odds[0] = NOISE_ODDS * max(1, SHORT / n) ** 1.3
+    odds[0] = NOISE_ODDS * max(1, SHORT / n) ** 1.1
     return _Spectra(edges, 1 + strength[:, None] * (spectrum - ends), memory, strength, strong, np.log(odds))
 
 

@@ -170,6 +170,7 @@ def test_a_list_longer_than_a_line_may_be():
 )
 def test_the_quick_way_reads_as_the_careful_way(monkeypatch, flaw, dress):
     monkeypatch.setattr(plain, "_SAMPLE_ROWS", 20)
+    monkeypatch.setattr(plain, "_BLOCK_BYTES", 700)
     lines = rows("{t},{a},{c}").splitlines(True)
     text = dress('A 3" pipe\n' + H + "".join([*lines[:60], flaw.format(t=lines[60][:19]), *lines[60:]]))
 

@@ -87,10 +87,10 @@ def long_line(line: int) -> InputError:
 
 def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
     marked, mark = _marked_encoding(data)
-    codec = encoding or marked
+    codec, plain = encoding or marked, data.isascii()
     if codec is None or codecs.lookup(codec).name in ("utf-8", "utf-8-sig"):
         data = data[mark:] if marked == "utf-8" else data
-        if data.isascii() or _is_utf8(data):
+        if plain or _is_utf8(data):
             findings.took.append("UTF-8")
         elif encoding is None:
             data = _from_code_page(data, findings).encode()
@@ -106,7 +106,7 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
     if b"\x1b" in data:  # the colours of a terminal
         data = re.sub(rb"\x1b\[[\d;]*m", b"", data)
     # Files that were joined keep their byte-order marks.
-    return data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
+    return data if plain else data.replace(codecs.BOM_UTF8, b"")
 
 
 def _plain_line_ends(data: bytes) -> bytes:

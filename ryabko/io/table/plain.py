@@ -1,8 +1,9 @@
 """The quick way through a large table without a flaw: polars parses its numbers as it splits the lines."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,12 +16,25 @@ from ryabko.io.table.profile import Row
 from ryabko.io.table.rows import SUMMARY
 from ryabko.io.table.separators import split_line
 from ryabko.io.table.spellings import cell_kind
+from ryabko.io.table.stamps import iso_spelling
 
 SMALLEST_BYTES = 1 << 18
 
 _SAMPLE_ROWS = 200
-_PIECE = MAX_LINE_BYTES // 4
+_BLOCK_BYTES = 1 << 21
+_WINDOW = MAX_LINE_BYTES // 2  # a line past the limit would cover one of these
 _NULLS = ["NA", "null"]
+
+
+class _Dialect(NamedTuple):
+    separator: str
+    decimal: str
+    schema: dict[str, pl.DataType]
+    nulls: list[str] | None
+    stamps: dict[str, str]
+    """The spelling of each column of ISO times."""
+    points_on_a_row: int
+    quoted: bool
 
 
 def read_plain(
@@ -31,7 +45,7 @@ def read_plain(
         return None
     start = next(islice(line_spans(data), layout.first_line - 1, None))[0]
     sample = body[:_SAMPLE_ROWS]
-    if not _looks_flawless(data, start, layout, sample, separator):
+    if not _looks_flawless(data, layout, sample, separator):
         return None
     columns = list(zip(*(row.cells for row in sample), strict=True))
     shown = [mark for mark in ".," if any(_shows(mark, cells) for cells in columns)]
@@ -39,45 +53,96 @@ def read_plain(
     if len(shown) > 1 or options.decimal not in (None, mark) or mark == separator:
         return None
     numeric = [_are_plain_numbers(cells, mark, bool(shown)) for cells in columns]
-    rows, separators, points = _count(data, start, separator, mark == ",")
-    check_shape(rows, len(columns))
-    # polars takes a point beside decimal commas for a decimal mark too, so only the dates may have any.
-    stray_points = mark == "," and points != rows * "".join(sample[0].cells).count(".")
-    if not any(numeric) or separators != rows * (len(columns) - 1) or stray_points:
+    if not any(numeric):
         return None
     with_nulls = not options.missing and any(cell in _NULLS for cells in columns for cell in cells)
-    # polars counts the rows to skip by their quotes, which a title need not close.
-    from_top = not any(line.count(b'"') % 2 for line in data[:start].split(b"\n"))
-    try:
-        frame = pl.read_csv(
-            data if from_top else data[start:],
-            has_header=False,
-            separator=separator,
-            quote_char='"' if data.find(b'"', start) >= 0 else None,
-            skip_rows=layout.first_line - 1 if from_top else 0,
-            schema={str(i): pl.Float64 if number else pl.String for i, number in enumerate(numeric)},
-            null_values=_NULLS if with_nulls else None,
-            decimal_comma=mark == ",",
-        )
-    except pl.exceptions.PolarsError:
-        return None
-    if len(frame) != rows or _has_other_rows(frame, data.find(b"/", start) >= 0):
-        return None
-    # Times are trimmed when they are read, and only if they have to be.
-    cells = [
-        series if number or kind == "time" == cell_kind(series[0] or "") else series.str.strip_chars()
-        for series, number, kind in zip(frame, numeric, layout.kinds, strict=True)
-    ]
+    dialect = _Dialect(
+        separator=separator,
+        decimal=mark,
+        schema={str(i): pl.Float64() if number else pl.String() for i, number in enumerate(numeric)},
+        nulls=_NULLS if with_nulls else None,
+        stamps={} if options.time_format else _iso_columns(columns),
+        points_on_a_row="".join(sample[0].cells).count("."),
+        quoted=any('"' in row.text for row in sample),
+    )
+    frames, rows = [], 0
+    for block in _blocks(data, start):
+        if (frame := _read_block(block, dialect)) is None:
+            return None
+        frames.append(frame)
+        rows += len(frame)
+        check_shape(rows, len(columns))
+    cells = pl.concat(frames, rechunk=False).get_columns()
     lines = np.arange(layout.first_line, layout.first_line + rows, dtype=np.uint32)
     return Grid(
         layout.names, cells, lines, (), separator, layout.units, layout.preamble, mark if shown else None
     )
 
 
-def _looks_flawless(data: bytes, start: int, layout: Layout, sample: Sequence[Row], separator: str) -> bool:
-    """No comments, even rows, tidy quotes, and no footer."""
-    if any(data.find(mark, start) >= 0 for mark in (b"#", b"%", b"`")):
+def _blocks(data: bytes, start: int) -> Iterator[bytes]:
+    """Whole lines, few enough that the memory for their text is used again."""
+    while start < len(data):
+        stop = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        yield data[start:stop]
+        start = stop
+
+
+def _read_block(block: bytes, dialect: _Dialect) -> pl.DataFrame | None:
+    # A comment or a quote among numbers and times fails to parse. In text it has to be looked for.
+    with_text = sum(kind == pl.String for kind in dialect.schema.values()) > len(dialect.stamps)
+    with_comments = with_text and (
+        any(mark in block for mark in (b"#", b"%", b"`")) or (b"/" in block and b"//" in block)
+    )
+    windows = range(0, len(block) - _WINDOW, _WINDOW)
+    if with_comments or any(block.find(b"\n", start, start + _WINDOW) < 0 for start in windows):
+        return None
+    try:
+        frame = pl.read_csv(
+            block,
+            has_header=False,
+            separator=dialect.separator,
+            quote_char='"' if dialect.quoted or (with_text and b'"' in block) else None,
+            schema=dialect.schema,
+            null_values=dialect.nulls,
+            decimal_comma=dialect.decimal == ",",
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if not _is_whole(frame, block, dialect):
+        return None
+    for key, spelling in dialect.stamps.items():
+        times = frame[key].str.to_datetime(spelling, time_unit="us", strict=False, cache=False)
+        if times.null_count() > frame[key].null_count():
+            return None
+        frame.replace_column(int(key), times)
+    return frame.with_columns(pl.col(pl.String).str.strip_chars()) if pl.String in frame.dtypes else frame
+
+
+def _is_whole(frame: pl.DataFrame, block: bytes, dialect: _Dialect) -> bool:
+    """Whether each line gave one full row. polars refuses a long row, but pads a short one with nulls."""
+    letters = np.frombuffer(block, np.uint8)
+
+    def times(letter: str) -> int:
+        return int(np.count_nonzero(letters == ord(letter)))
+
+    if times("\n") + (not block.endswith(b"\n")) != len(frame):
         return False
+    # polars takes a point beside decimal commas for a decimal mark too, so only the dates may have any.
+    if dialect.decimal == "," and times(".") != len(frame) * dialect.points_on_a_row:
+        return False
+    if not frame.to_series(frame.width - 1).has_nulls():
+        return True
+    blank = frame.select(pl.all_horizontal(pl.all().is_null()).any()).item()
+    return not blank and times(dialect.separator) == len(frame) * (frame.width - 1)
+
+
+def _iso_columns(columns: Sequence[Sequence[str]]) -> dict[str, str]:
+    spellings = {str(i): iso_spelling(cells) for i, cells in enumerate(columns)}
+    return {key: spelling for key, spelling in spellings.items() if spelling}
+
+
+def _looks_flawless(data: bytes, layout: Layout, sample: Sequence[Row], separator: str) -> bool:
+    """Even rows, tidy quotes, and no footer."""
     field = rf'(?:"[^"{separator}]*"|[^"{separator}]*)'
     row_pattern = rf"{field}(?:[{separator}]{field}){{{len(layout.names) - 1}}}"
     last = data[data.rfind(b"\n", 0, -1) + 1 :].decode().rstrip("\n")
@@ -103,27 +168,3 @@ def _are_plain_numbers(cells: Sequence[str], mark: str, table_shows_it: bool) ->
     return (
         not fractions or _shows(mark, cells) or (fractions == len(cells) and (table_shows_it or mark == "."))
     )
-
-
-def _count(data: bytes, start: int, separator: str, with_points: bool) -> tuple[int, int, int]:
-    """The lines, the separators and the points, in pieces that stay in the cache."""
-    letters = np.frombuffer(data, np.uint8)[start:]
-    lines, separators, points = int(not data.endswith(b"\n")), 0, 0
-    for first in range(0, len(letters), _PIECE):
-        piece = letters[first : first + _PIECE]
-        ends = int(np.count_nonzero(piece == ord("\n")))
-        if not ends and len(piece) == _PIECE:  # a line that may be past the limit
-            return 0, -1, 0
-        lines += ends
-        separators += int(np.count_nonzero(piece == ord(separator)))
-        points += int(np.count_nonzero(piece == ord("."))) if with_points else 0
-    return lines, separators, points
-
-
-def _has_other_rows(frame: pl.DataFrame, with_slashes: bool) -> bool:
-    """Blank rows, or comments that happen to have the right number of fields."""
-    blank = pl.all_horizontal(pl.all().is_null()).any()
-    if all(series.has_nulls() for series in frame) and frame.select(blank).item():
-        return True
-    first = frame.to_series()
-    return with_slashes and first.dtype == pl.String and bool(first.str.contains(r"^\s*//").any())

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -36,18 +36,12 @@ def read_stamps(cells: pl.Series, time_format: str | None = None) -> list[Readin
     if cells.dtype != pl.String:
         return [_from_temporal(cells)]
     sample = sample_cells(cells)
-    if time_format is None and sample and (iso := _ISO.fullmatch(sample[0])):
-        spelled = f"%Y-%m-%d{iso[1]}%H:%M:%S{'%.f' * bool(iso[2])}{iso[3]}"
-        parsed = cells.str.to_datetime(spelled, time_unit="us", strict=False, cache=False)
-        trusted = not iso[2] or len(set(map(len, sample))) == 1  # else the fractions may lack their zeros
-        if (
-            trusted and parsed.null_count() == cells.null_count()
-        ):  # the commonest spelling, at a third of the cost
+    if time_format is None and (spelling := iso_spelling(sample)):
+        parsed = cells.str.to_datetime(spelling, time_unit="us", strict=False, cache=False)
+        if parsed.null_count() == cells.null_count():
             return [_from_temporal(parsed)]
-    cells = cells.str.strip_chars()
     if time_format is not None:
         return [_from_format(cells, time_format)]
-    sample = sample_cells(cells)
     hits = Counter(
         pattern for cell in sample for pattern in time_patterns_for(cell) if re.match(pattern, cell)
     )
@@ -78,6 +72,15 @@ def read_stamps(cells: pl.Series, time_format: str | None = None) -> list[Readin
                     if len(others) == 1:
                         reading.seconds[rest] = np.fmax(reading.seconds[rest], others[0].seconds)
     return readings
+
+
+def iso_spelling(sample: Sequence[str]) -> str:
+    """The format of the commonest spelling, which polars reads at a third of the cost; else empty."""
+    iso = _ISO.fullmatch(sample[0]) if sample else None
+    # Fractions of several lengths may be milliseconds without their zeros.
+    if iso is None or len({len(cell) for cell in sample if cell}) > 1:
+        return ""
+    return f"%Y-%m-%d{iso[1]}%H:%M:%S{'%.f' * bool(iso[2])}{iso[3]}"
 
 
 def compose(parts: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -12,12 +12,12 @@ from scipy import fft
 from ryabko.diagnosis.component import Component, Feedback, Memory, Model, Term
 from ryabko.diagnosis.fit import Fit, make_filter
 from ryabko.diagnosis.kernels import harmonic_sums, phasors
-from ryabko.diagnosis.kinds import FAULTS, FINE_STRUCTURE, MEMORIES, Kinds
+from ryabko.diagnosis.kinds import FAULTS, FINE_STRUCTURE, MEMORIES, TERMS, Kinds
 from ryabko.diagnosis.kinds.cycle import MAX_COLUMN_VALUES, Cycle
 from ryabko.diagnosis.kinds.sharp_cycle import SharpCycle
 from ryabko.diagnosis.kinds.step import SHORTEST, Step
 from ryabko.diagnosis.sample import Sample
-from ryabko.diagnosis.search import polish, prune, search, shortest, tried, without
+from ryabko.diagnosis.search import polish, prune, quick_search, shortest, tried, without
 
 SCANNED: Kinds = (SharpCycle, *FAULTS, Cycle, Step, *FINE_STRUCTURE)
 STRETCH = 4096
@@ -28,7 +28,7 @@ WORTH_A_FIT = 4.0  # bits
 
 def search_long(sample: Sample) -> Fit:
     middle = (sample.n - STRETCH) // 2
-    stretch = search(sample.take(slice(middle, middle + STRETCH)), finer=())
+    stretch = quick_search(sample.take(slice(middle, middle + STRETCH)), (Cycle,), memory_first=True)
     cycles, rest, room = [], sample.values, MAX_COLUMN_VALUES // (2 * sample.n)
     for cycle in stretch.model.of(Cycle):
         if cycle.frequency * stretch.sample.span > 6:
@@ -117,7 +117,8 @@ def _slow_terms(sample: Sample, values: np.ndarray, stretch: Fit) -> list[Compon
         firsts, values=means, times=firsts.times / size, step=sample.step * size, joins=firsts.joins / size
     )
     terms: list[Component] = []
-    for term in search(coarse, finer=()).model.of(Term):
+    wanders = any(memory.kind != "autoregression" for memory in stretch.model.of(Memory))
+    for term in quick_search(coarse, TERMS, memory_first=wanders).model.of(Term):
         if isinstance(term, Cycle):
             known = [own for own in sample.calendar if abs(own * size / term.frequency - 1) < 1e-9]
             term = replace(term, frequency=known[0] if known else term.frequency / size)

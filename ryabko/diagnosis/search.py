@@ -20,16 +20,31 @@ MAX_FIRST_TERMS = 10
 HOPELESS = 25.0  # bits behind, beyond which a second look is not taken
 
 
-def search(sample: Sample, finer: Kinds = FINE_STRUCTURE) -> Fit:
-    blank = Fit(sample, Model())
-    blank = shortest(blank, tried(blank, FAULTS))
+def search(sample: Sample) -> Fit:
+    blank = _blank(sample)
     fit = improve(remember(blank), FAULTS + TERMS)
     if fit.model.of(Memory) or len(fit.model.of(Term)) > 1:
         for start in (_mean_first, _steps_first):
-            other = start(blank, fit)
-            if other.bits < fit.bits + HOPELESS and other.model.of(Term):
-                fit = shortest(fit, [improve(other, FAULTS + TERMS)])
-    return improve(fit, finer, FAULTS + TERMS)
+            fit = _challenged(fit, start(blank, fit))
+    return improve(fit, FINE_STRUCTURE, FAULTS + TERMS)
+
+
+def quick_search(sample: Sample, kinds: Kinds, memory_first: bool) -> Fit:
+    """From one start, for a draft."""
+    blank = _blank(sample)
+    fit = improve(remember(blank) if memory_first else _mean_first(blank, blank), FAULTS + kinds)
+    return _challenged(fit, _steps_first(blank, fit)) if Step in kinds else fit
+
+
+def _blank(sample: Sample) -> Fit:
+    """Independent noise, with any outliers that are plain already."""
+    fit = Fit(sample, Model())
+    return shortest(fit, tried(fit, FAULTS))
+
+
+def _challenged(fit: Fit, other: Fit) -> Fit:
+    hopeful = other.bits < fit.bits + HOPELESS and other.model.of(Term)
+    return shortest(fit, [improve(other, FAULTS + TERMS)]) if hopeful else fit
 
 
 def improve(fit: Fit, kinds: Kinds, then: Kinds = ()) -> Fit:
@@ -133,8 +148,8 @@ def _simplified(fit: Fit) -> Fit:
 
 
 def _steps_first(blank: Fit, rival: Fit) -> Fit:
-    steps = Step.all_at_once(blank)
-    if len(steps) < 3 or not rival.model.of(Memory):
+    steps = Step.all_at_once(blank) if rival.model.of(Memory) else []
+    if len(steps) < 3:
         return blank
     fit = Fit(blank.sample, blank.model.plus(*steps), blank)
     fit = polish(fit) if fit.bits < rival.bits + HOPELESS * len(steps) else fit

@@ -14,7 +14,7 @@ from ryabko.diagnosis.law import typical_size
 from ryabko.diagnosis.sample import Sample
 
 REACH = 3
-MAX_TRIED = 2**15
+MAX_TRIED = 2**14
 MIN_VALUES = 60
 _KNOTS = (-1.2, -0.8, -0.4, 0.0, 0.4, 0.8, 1.2)
 

@@ -16,6 +16,7 @@ from ryabko.diagnosis.kinds import FAULTS, FINE_STRUCTURE, MEMORIES, TERMS, Kind
 from ryabko.diagnosis.kinds.cycle import MAX_COLUMN_VALUES, Cycle
 from ryabko.diagnosis.kinds.sharp_cycle import SharpCycle
 from ryabko.diagnosis.kinds.step import SHORTEST, Step
+from ryabko.diagnosis.kinds.trend import Trend
 from ryabko.diagnosis.sample import Sample
 from ryabko.diagnosis.search import polish, prune, quick_search, shortest, tried, without
 
@@ -28,7 +29,7 @@ WORTH_A_FIT = 4.0  # bits
 
 def search_long(sample: Sample) -> Fit:
     middle = (sample.n - STRETCH) // 2
-    stretch = quick_search(sample.take(slice(middle, middle + STRETCH)), (Cycle,), memory_first=True)
+    stretch = quick_search(sample.take(slice(middle, middle + STRETCH)), (Trend, Cycle), memory_first=True)
     cycles, rest, room = [], sample.values, MAX_COLUMN_VALUES // (2 * sample.n)
     for cycle in stretch.model.of(Cycle):
         if cycle.frequency * stretch.sample.span > 6:
@@ -79,6 +80,7 @@ def _memory(fit: Fit) -> list[Memory]:
         return float(spectrum.bits(shape)) + sum(part.cost(fit.sample) for part in model.of(Memory))
 
     models = [fit.model.replacing(Memory), *(model for kind in MEMORIES for model in kind.proposals(fit))]
+    models += [fit.model.minus(part) for part in fit.model.of(Memory)]
     best = min(models, key=bits)
     return (best if bits(best) < bits(fit.model) - WORTH_A_FIT else fit.model).of(Memory)
 

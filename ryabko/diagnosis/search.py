@@ -70,6 +70,7 @@ def remember(fit: Fit) -> Fit:
     for _ in range(4):
         models = [model for kind in MEMORIES for model in kind.proposals(fit)]
         models += [fit.model.replacing(Memory)] * bool(fit.model.of(Memory))
+        models += [fit.model.minus(part) for part in fit.model.of(Memory)] * (len(fit.model.of(Memory)) > 1)
         rough = sorted((rough_bits(model, fit), i) for i, model in enumerate(models))
         limit = min(rough_bits(fit.model, fit) + 5, rough[0][0] + 5) if rough else 0
         chosen = [models[i] for bits, i in rough[:2] if bits < limit]

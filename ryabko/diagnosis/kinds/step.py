@@ -48,8 +48,7 @@ class Step(Term):
         gain, start, stop = _best_stretch(fit, sums)
         if gain > (2 if fit.sample.long else 1.2) * price and (ends := _clear_of([start, stop], edges)):
             yield fit.model.plus(*map(cls, ends))
-        hiding = not (fit.filter.white or fit.law.normal or fit.sample.long)
-        if hiding and (jumps := _clear_of(_jumps(fit), edges)):
+        if not fit.filter.white and not fit.law.normal and (jumps := _clear_of(_jumps(fit), edges)):
             yield fit.model.plus(*map(cls, jumps[:room]))
 
     @classmethod
@@ -165,6 +164,9 @@ def _jumps(fit: Fit) -> list[int]:
     places = np.flatnonzero(np.abs(fit.shocks) > JUMP * typical_size(fit.shocks))
     places = places[(places >= reach) & (places <= len(noise) - reach)]
     places = places[np.argsort(-np.abs(fit.shocks[places]))][: 4 * MAX_STEPS]
+    if fit.sample.long:  # where many are large, they are the tail, and each fit is dear
+        sizes = np.abs(fit.shocks[places])
+        places = places[sizes > 3 * sizes[MAX_STEPS:].max(initial=0)]
     window = places[:, None] + np.arange(reach)
     lasting = np.median(noise[window], axis=1) - np.median(noise[window - reach], axis=1)
     return places[lasting / fit.errors[places] > 0.6].tolist()

@@ -14,6 +14,7 @@ from ryabko.diagnosis.fit import Fit
 from ryabko.diagnosis.sample import Sample
 
 BLOCKS = 128
+MAX_DEGREE = 6
 CURVE_BITS = 2.0
 KNEE_BITS = 7.0
 _KNEES = {
@@ -147,7 +148,7 @@ def _ranked(means: np.ndarray, when: np.ndarray, basis: np.ndarray) -> Iterator[
         return pick, bits, np.column_stack([known, rows[pick]])
 
     bases = [basis]
-    for degree, curve in enumerate(Trend(degree=4)._curves(when), 1):
+    for degree, curve in enumerate(Trend(degree=MAX_DEGREE)._curves(when), 1):
         _, bits, known = best(curve[None], bases[-1])
         bases.append(known)
         yield Trend(degree=degree), bits + (4 + CURVE_BITS) * degree

@@ -1,7 +1,8 @@
 """Options and output that the commands share. Heavy modules are imported inside functions, for --help."""
 
+import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -32,6 +33,15 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
+def check_inputs(files: Sequence[str]) -> None:
+    """Refuse a missing file before the statistics load, and before hours go on the files ahead of it."""
+    if files.count("-") > 1:
+        raise InputError("Standard input can be read only once. Give - once.")
+    for name in files:
+        if name != "-" and not os.path.exists(name):
+            raise InputError(f"{name} does not exist. Check the path.")
+
+
 def check_output(path: Path | None, inputs: Iterable[str | Path]) -> None:
     """Refuse, before any work is done, an output that cannot be written or that would replace an input."""
     if path is None:
@@ -51,8 +61,6 @@ def check_html(path: Path | None, inputs: Iterable[str | Path]) -> None:
 
 def write_whole(path: Path, text: str) -> None:
     """Write a file completely or not at all."""
-    import os
-
     data = text.encode("utf-8", "backslashreplace")
     target = path.resolve()
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")

@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ryabko.cli.common import AsJson, Html, Jobs, check_html, finish, note, option
+from ryabko.cli.common import AsJson, Html, Jobs, check_html, check_inputs, finish, note, option
 from ryabko.cli.reading import Alphabet, Columns, Member, Range
-from ryabko.core.errors import InputError
+from ryabko.core.errors import InputError, check_integer
+from ryabko.core.sizes import WIDEST_NOISE
 
 QUIET_SECONDS = 5  # between lines of progress, where there is no terminal
 
@@ -73,6 +74,9 @@ def command(
     """
     check_html(html, [file])
     kept, sizes, rate = _positions(keep), _sizes(conditioner), _rate(health_alpha)
+    check_inputs([file])
+    if bits is not None:
+        check_integer("--bits", bits, 1, WIDEST_NOISE)
 
     from ryabko.battery.entropy.appraisal import Questions, appraise
     from ryabko.battery.entropy.reading import Request, read_capture

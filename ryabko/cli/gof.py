@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html
-from ryabko.cli.tables import Files, option, run_and_report, with_reader_options
+from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html, check_inputs, option
+from ryabko.cli.tables import Files, run_and_report, with_reader_options
 from ryabko.core.errors import InputError
 
 
@@ -62,17 +62,21 @@ def command(
       ryabko gof data.csv --column x --column y --column z
       ryabko gof draws.txt --family uniform --params 0,1 --test compression
     """
+    check_html(html, files)
+    if scheduler is None:
+        check_inputs(files)
+    fixed, step = _parameters(params), _resolution(resolution)
+
     from ryabko.logs.fits import Fits
 
-    check_html(html, files)
     fits = Fits(
         family=family,
-        params=_parameters(params),
+        params=fixed,
         columns=tuple(column or ()),
         tests=tuple(test or ["auto"]),
         each=each,
         diff=diff,
-        resolution=_resolution(resolution),
+        resolution=step,
         calibration=calibration,
         resamples=resamples,
         extend=extend,

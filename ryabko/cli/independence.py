@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from ryabko.cli.tables import Files, Independent, Run, option, with_run_options
+from ryabko.cli.common import option
+from ryabko.cli.tables import Files, Independent, Run, with_run_options
 
 
 @with_run_options

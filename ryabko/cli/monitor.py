@@ -9,7 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ryabko.cli.tables import Columns, option, with_reader_options
+from ryabko.cli.common import check_inputs, option
+from ryabko.cli.tables import Columns, with_reader_options
 from ryabko.core.errors import InputError, check_integer
 
 MIN_LEARNED, MAX_LEARNED = 50, 100_000
@@ -52,6 +53,7 @@ def command(
         if diff:
             raise InputError("--learn takes differences by itself where they help. Leave --diff out.")
     check_integer("--seed", seed, 0)
+    check_inputs([file])
 
     from ryabko.logs.feed import Feed
     from ryabko.logs.watching import Watch

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ryabko.cli.tables import Columns, Files, Run, option, with_run_options
+from ryabko.cli.common import option
+from ryabko.cli.tables import Columns, Files, Run, with_run_options
 
 
 @with_run_options

@@ -14,6 +14,7 @@ from ryabko.cli.common import (
     Scheduler,
     Verbose,
     check_html,
+    check_inputs,
     check_output,
     finish,
     option,
@@ -145,11 +146,7 @@ def _sources(files: list[str], generator: str | None, seed: int | None) -> tuple
         return [source], word
     if seed is not None:
         raise InputError("--seed is for --generator. An audit of a file draws no random numbers.")
-    if files.count("-") > 1:
-        raise InputError("Standard input can be read only once. Give - once.")
-    for name in files:
-        if name != "-" and not Path(name).exists():  # before hours are spent on the files ahead of it
-            raise InputError(f"{name} does not exist. Check the path.")
+    check_inputs(files)
     return list(files), None
 
 

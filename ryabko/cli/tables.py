@@ -11,14 +11,21 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ryabko.cli.common import Alpha, AsJson, Html, Jobs, Scheduler, check_html, finish, note
+from ryabko.cli.common import (
+    Alpha,
+    AsJson,
+    Html,
+    Jobs,
+    Scheduler,
+    check_html,
+    check_inputs,
+    finish,
+    note,
+    option,
+)
 from ryabko.core.errors import InputError
 
 Command = Callable[..., Any]
-
-
-def option(metavar: str, text: str, default: str | bool = True) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=default)
 
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Tables, or - for stdin.")]
@@ -194,18 +201,12 @@ def run_and_report(
 
     check_alpha(alpha)
     files = [name for group in groups for name in group]
-    if files.count("-") > 1:
-        raise InputError("Standard input can be read only once. Give - once.")
-    if scheduler is not None:
-        if "-" in files:
-            raise InputError(
-                "Workers cannot read standard input. With --scheduler, name files that they see."
-            )
-        groups = [[os.path.abspath(name) for name in group] for group in groups]
+    if scheduler is None:
+        check_inputs(files)
+    elif "-" in files:
+        raise InputError("Workers cannot read standard input. With --scheduler, name files that they see.")
     else:
-        for name in files:
-            if name != "-" and not os.path.exists(name):  # before time is spent on the files ahead of it
-                raise InputError(f"{name} does not exist. Check the path.")
+        groups = [[os.path.abspath(name) for name in group] for group in groups]
     with open_executor(jobs, scheduler) as (executor, workers):
         threads = 1 if scheduler else max(1, workers // len(groups))
         body = examine_logs(groups, planner, reader, alpha, executor, workers, threads)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from ryabko.core.errors import InputError, check_integer
 
+WIDEST_NOISE = 32  # bits in a sample whose entropy can be assessed
 _PREFIXES = "KMGTP"
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d{1,20})?(?:e\d{1,2})?)\s*(?:([KMGTP])(i?B)?|B|bytes)?", re.IGNORECASE)
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ryabko.core.errors import check_alpha
+from ryabko.core.sizes import WIDEST_NOISE
 from ryabko.entropy.conditioning import check_entropy
-from ryabko.entropy.samples import MAX_BITS
 from ryabko.kernels.jit import kernel
 
 ALPHA = 2.0**-20
@@ -28,7 +28,7 @@ def health_cutoffs(h: float, *, binary: bool = False, alpha: float = ALPHA) -> C
 
     An adaptive proportion cutoff above the window can never be reached.
     """
-    h = max(check_entropy("h", h, 1 if binary else MAX_BITS, positive=True), SMALLEST_ENTROPY)
+    h = max(check_entropy("h", h, 1 if binary else WIDEST_NOISE, positive=True), SMALLEST_ENTROPY)
     alpha, window = check_alpha(alpha), BINARY_WINDOW if binary else WINDOW
     too_likely = np.count_nonzero(_binomial_tails(window, h) > alpha)
     return Cutoffs(1 + math.ceil(-math.log2(alpha) / h), int(too_likely), window)

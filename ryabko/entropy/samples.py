@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ryabko.core.errors import InputError, check_integer
+from ryabko.core.sizes import WIDEST_NOISE
 
-MAX_BITS = 32
 MAX_SAMPLES = 2**24  # keeps memory near 2 GB, and lets the predictors hold a count in 24 bits
 ENOUGH_SAMPLES = 10**6  # what the standard asks for
 FEWEST_JUDGED = 1000  # on fewer, a test or a claim is "not applicable"
@@ -23,19 +23,19 @@ class Samples:
 def as_samples(samples: Any, bits: int | None) -> Samples:
     """Negative numbers are taken in two's complement, as a converter would give them."""
     if bits is not None:
-        bits = check_integer("bits", bits, 1, MAX_BITS)
+        bits = check_integer("bits", bits, 1, WIDEST_NOISE)
     values = _whole_numbers(samples)
     low, high = int(values.min()), int(values.max())
     needed = bits_needed(values)
-    if needed > (bits or MAX_BITS):
+    if needed > (bits or WIDEST_NOISE):
         remedy = (
             f"Give a width of {needed}, or none, or mask the samples first."
-            if needed <= MAX_BITS
-            else f"Keep the {MAX_BITS} or fewer bits that hold the noise."
+            if needed <= WIDEST_NOISE
+            else f"Keep the {WIDEST_NOISE} or fewer bits that hold the noise."
         )
         raise InputError(
-            f"The samples run from {low:,} to {high:,}, which takes {needed} bits, not {bits or MAX_BITS}. "
-            + remedy
+            f"The samples run from {low:,} to {high:,}, which takes {needed} bits, not "
+            f"{bits or WIDEST_NOISE}. {remedy}"
         )
     notes = []
     if bits and needed < bits and low < high:

@@ -54,8 +54,6 @@ class Feed:
         self._opened = self._new_file = False
 
     def read(self, follow: bool) -> Iterator[Opened | list[Readings] | Notice]:
-        if self._name != "-" and not os.path.exists(self._name):
-            raise InputError(f"{self._name} does not exist. Check the path.")
         if self._is_packed():
             if follow:
                 raise InputError(

@@ -7,11 +7,12 @@ from typing import Any
 from ryabko.battery.entropy.bound import best_description
 from ryabko.battery.entropy.reading import Reading
 from ryabko.core.errors import InputError, check_alpha, check_integer
+from ryabko.core.sizes import WIDEST_NOISE
 from ryabko.entropy import conditioning, health
 from ryabko.entropy.assessment import Assessment, Capture, assess_capture, prepare
 from ryabko.entropy.estimators import Workers
 from ryabko.entropy.restart import check_restarts, judge_restarts
-from ryabko.entropy.samples import FEWEST_JUDGED, MAX_BITS
+from ryabko.entropy.samples import FEWEST_JUDGED
 
 SEED_BITS = 256
 
@@ -39,7 +40,7 @@ class Questions:
         check_integer("--seed", self.seed, 0, 2**64 - 1)
         for name, value in (("--claim", self.claim), ("--restart", self.restart)):
             if value is not None:
-                conditioning.check_entropy(name, value, MAX_BITS, positive=True)
+                conditioning.check_entropy(name, value, WIDEST_NOISE, positive=True)
         for size in self.conditioner or ():
             check_integer("Each size in --conditioner", size, 1, conditioning.MAX_BITS)
         if self.unvetted is not None:

@@ -11,7 +11,8 @@ import numpy as np
 from ryabko.battery.entropy.words import Words, detect_words, narrowest
 from ryabko.battery.sources import is_regular_file
 from ryabko.core.errors import InputError, check_integer
-from ryabko.entropy.samples import ENOUGH_SAMPLES, MAX_BITS, MAX_SAMPLES, bits_needed
+from ryabko.core.sizes import WIDEST_NOISE
+from ryabko.entropy.samples import ENOUGH_SAMPLES, MAX_SAMPLES, bits_needed
 from ryabko.io.bits import BitFormat, BitStream, open_data, read_samples
 from ryabko.io.bits.symbols import Draws, Symbols, Tokens
 from ryabko.io.source import open_source
@@ -34,8 +35,6 @@ class Request:
     max_samples: int | None = None
 
     def __post_init__(self) -> None:
-        if self.bits is not None:
-            check_integer("--bits", self.bits, 1, MAX_BITS)
         if self.max_samples is not None:
             check_integer("--max-samples", self.max_samples, 1, MAX_SAMPLES)
         if self.packed and (self.bits is None or self.layout.word or self.layout.sample_bits):
@@ -165,7 +164,7 @@ def _from_symbols(symbols: Symbols, limit: int) -> tuple[np.ndarray, bool]:
 def _fitted(reading: Reading) -> Reading:
     """Refuses samples wider than declared, and keeps the low bits of those too wide to assess."""
     needed, name = bits_needed(reading.values), reading.input["name"]
-    if reading.bits and reading.bits <= MAX_BITS:
+    if reading.bits and reading.bits <= WIDEST_NOISE:
         if needed > reading.bits:
             raise InputError(
                 f"{name} has samples that take {needed} bits, and --bits is {reading.bits}. Leave it out to "
@@ -173,7 +172,7 @@ def _fitted(reading: Reading) -> Reading:
                 "--packed if the samples follow each other with no padding."
             )
         return reading
-    if needed <= MAX_BITS:
+    if needed <= WIDEST_NOISE:
         return replace(reading, bits=None)
-    note = f"The samples take {needed} bits. Only the lowest {MAX_BITS} were considered."
-    return Reading(reading.values.astype(np.uint32), MAX_BITS, reading.input, [*reading.notes, note])
+    note = f"The samples take {needed} bits. Only the lowest {WIDEST_NOISE} were considered."
+    return Reading(reading.values.astype(np.uint32), WIDEST_NOISE, reading.input, [*reading.notes, note])

@@ -42,7 +42,9 @@ def search_long(sample: Sample) -> Fit:
     fit = _refitted(Fit(sample, draft))
     for kind in SCANNED:
         for _ in range(MAX_ADDED if issubclass(kind, Term) else 1 + (kind in FAULTS)):
-            better = shortest(fit, tried(fit, (kind,)))
+            # A cycle that needs many harmonics gives away the period of its sudden edges.
+            rivals = (SharpCycle,) if kind is Cycle and fit.model.of(Cycle) else ()
+            better = shortest(fit, tried(fit, (kind, *rivals)))
             if better is fit:
                 break
             fit = _refitted(better)

@@ -186,3 +186,8 @@ def test_the_quick_way_reads_as_the_careful_way(monkeypatch, flaw, dress):
     if not flaw:
         monkeypatch.setattr("ryabko.io.table.delimited.tidy_rows", None)
     assert outcome() == careful
+
+
+def test_letters_in_a_name_are_not_always_a_unit():
+    text = "CO(GT),load (GW)\n" + "".join(f"{i * 7 % 11}.5,{i * 5 % 13}.25\n" for i in range(40))
+    assert [series.unit for series in ryabko.read_log(io.BytesIO(text.encode())).values()] == ["", "GW"]

@@ -738,3 +738,27 @@ save(
     '"VUnit","V","V"\n"SampleRate",1000,1000\n"HResolution",1e-3,1e-3\n"HOffset",0,0\n' + rows(",{a},{b}"),
     UNNAMED,
 )
+save("prefix", "tera term", rows("[{t:%a %b %d %H:%M:%S}.000 {t.year}] {a}\t{b}"), UNNAMED)
+save("prefix", "date command", rows("{t:%a %d %b %H:%M:%S} CET {t.year} temp={a}'C"), {"temp": A})
+save(
+    "split clock",
+    "half days by one letter",
+    "Date\tTime\ttemp\thum\n"
+    + rows(
+        lambda t, a, b, **_: f"{t:%d/%m/%y\t%I:%M} {'ap'[t.hour // 12]}\t{a}\t{b}",
+        3600,
+    ),
+)
+save(
+    "split clock",
+    "day number and second of day",
+    rows(lambda i, a, b, **_: f"{60383 + i // 45} {i % 45 * 1920}.000 {a} {b}"),
+    UNNAMED,
+)
+save(
+    "ragged",
+    "ping with its summary",
+    rows("64 bytes from 10.0.0.1: icmp_seq={i} ttl=57 time={a} ms")
+    + "120 packets transmitted, 120 received, 0% packet loss, time 119000ms\n",
+    {"time": A},
+)

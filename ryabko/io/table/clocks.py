@@ -21,7 +21,12 @@ from ryabko.io.table.parts import (
     refined,
     runs_backward,
 )
-from ryabko.io.table.roles import epoch_unit, mark_copies_of_the_clock, mark_times_and_counters
+from ryabko.io.table.roles import (
+    epoch_unit,
+    mark_copies_of_the_clock,
+    mark_counts_of_turns,
+    mark_times_and_counters,
+)
 from ryabko.io.table.spellings import MISSING, sample_cells
 from ryabko.io.table.stamps import DAY, read_stamps
 
@@ -76,6 +81,7 @@ def _timeline_from(
     _check_cells(clock, lines, options, findings)
     _mark(clock, columns)
     mark_copies_of_the_clock(columns, clock.timeline)
+    mark_counts_of_turns(columns, clock.columns[0])
     return clock.timeline
 
 

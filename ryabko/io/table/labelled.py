@@ -88,7 +88,16 @@ def _holds_data(records: Sequence[Record], parser: LineParser, fewest: int) -> n
     stamps = {key for key in parser.keys[TIME] if alone[key] >= fewest}
     words = {key for key in parser.keys[TEXT] if is_label(key) and tally[key] > len(records) / 50}
     companions = stamps | words
-    return np.array([not readings.isdisjoint(r) or (len(r) == 1 and r.keys() <= companions) for r in records])
+    rare = {key for key in parser.keys[NUMBER] if tally[key] < fewest}
+
+    def holds(record: Record) -> bool:
+        if len(record) == 1 and record.keys() <= companions:
+            return True
+        # A summary may share a label with the readings, among several numbers of its own.
+        known = len(readings & record.keys())
+        return known > 0 and len(rare & record.keys()) <= known
+
+    return np.array(list(map(holds, records)))
 
 
 def _columns(records: Sequence[Record], fewest: int, findings: Findings) -> dict[str, pl.Series]:

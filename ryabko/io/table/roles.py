@@ -65,6 +65,16 @@ def mark_copies_of_the_clock(columns: Sequence[Column], timeline: Timeline) -> N
         column.kind = "time"
 
 
+def mark_counts_of_turns(columns: Sequence[Column], clock: Column) -> None:
+    """A column that goes up by one just where the clock starts again: a day's number, or a GPS week."""
+    numeric = [column for column in columns if column.kind == "number"]
+    if clock.values is None or len(numeric) < 2 or not np.any(restarts := np.diff(clock.values) < 0):
+        return
+    for column in numeric[:-1]:
+        if column.values is not None and np.array_equal(np.diff(column.values), restarts):
+            column.kind = "time"
+
+
 def known_values(column: Column, rows: slice | np.ndarray = slice(None)) -> np.ndarray:
     """The first values that are not missing."""
     if column.values is None:

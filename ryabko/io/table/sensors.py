@@ -86,6 +86,8 @@ def _candidate(column: Column) -> _Candidate | None:
         return None
     if column.kind == "counter" and not names.has_sensor_name(column):
         return None
+    if column.kind == "text" and names.has_time_name(column):  # in a spelling that was not understood
+        return None
     head = (known_values(column) if column.cells is None else column.cells)[:_HEAD_ROWS]
     distinct = len(set(head.tolist())) if isinstance(head, np.ndarray) else head.n_unique()
     most = len(head) / 2 if names.has_sensor_name(column) else min(MAX_GROUPS, len(head) / 4)

@@ -30,7 +30,7 @@ _MONTH = rf"(?P<month>{MONTH_WORD})\.?"
 _WEEKDAY = rf"(?:{WEEKDAY_WORD}\.?,? +)?"
 _SECOND = r"(?P<second>\d{1,2})(?:[.,](?P<fraction>\d+)|:(?P<milli>\d{1,3}))?"
 _ZONE = r" ?(?:[A-Z]{1,5}|Uhr|h)? ?(?P<zone>[-+]\d\d(?::?\d\d)?)?"
-_HALF = r" ?(?P<half>[AaPp]\.? ?[Mm]\.?)?"
+_HALF = r" ?(?P<half>[AaPp]\.? ?[Mm]\.?|[ap]\b)?"
 _CLOCK = rf"(?P<hour>\d{{1,2}})[:.h_-](?P<minute>\d{{1,2}})(?:[:._-]{_SECOND})?{_HALF}{_ZONE}"
 _AND_CLOCK = (
     rf"(?:(?:[T_:;-]|,? +(?:(?:at|um|à|às|a las|alle|om|kl\.?|klo|[-@]|г\.,?|\(\w+\)) +)?|,){_CLOCK})?"
@@ -57,6 +57,7 @@ TIME_PATTERNS = tuple(
         rf"{_WEEKDAY}(?P<day>\d{{1,2}})(?:\.|er|º|st|nd|rd|th)?{_OF}{_MONTH}{_OF}(?P<year>\d{{4}}|\d\d){_AND_CLOCK}",
         rf"{_WEEKDAY}{_MONTH}[-/ ]+(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}}){_AND_CLOCK}",
         rf"{_WEEKDAY}{_MONTH} +(?P<day>\d{{1,2}}) +{_CLOCK} (?P<year>\d{{4}})",
+        rf"{_WEEKDAY}(?P<day>\d{{1,2}})\.? {_MONTH} +{_CLOCK} (?P<year>\d{{4}})",
         rf"(?P<year>\d{{4}})\.?[-/ ]{_MONTH}(?:[-/ ](?P<day>\d{{1,2}})\.?{_AND_CLOCK})?",
         rf"{_WEEKDAY}{_MONTH} +(?P<day>\d{{1,2}}),? +{_CLOCK}",
         rf"{_WEEKDAY}(?P<day>\d{{1,2}})\.?[- ]{_MONTH},? +{_COLON_CLOCK}",
@@ -80,7 +81,11 @@ _STAMP = (
     r"\d{1,4}:\d{1,2}(?::\d{1,2}(?:\.\d+|,\d{3}\b|:\d{1,3}\b)?)?"
     r"(?: ?[AP]M\b)?(?:Z\b|[-+]\d\d:?\d\d\b| [-+]\d\d[03]0\b| (?:UTC|GMT|[A-Z]{1,2}[SDE]T)\b)?"
 )
-STAMP = rf"(?:[A-Z][a-z]{{2}} [A-Z][a-z]{{2}} +\d{{1,2}} \d\d:\d\d:\d\d (?:[A-Z]{{3,4}} )?\d{{4}}|{_STAMP})"
+_YEAR_LAST = (  # as ctime and the date command write it
+    r"[A-Z][a-z]{1,2} +(?:[A-Z][a-z]{2} +\d{1,2}|\d{1,2}\.? [A-Z][a-z]{2}) \d\d:\d\d:\d\d(?:\.\d+)? "
+    r"(?:[AP]M )?(?:[A-Z]{3,4} )?\d{4}"
+)
+STAMP = rf"(?:{_YEAR_LAST}|{_STAMP})"
 
 _IS_NUMBER = re.compile(rf"{NUMBER}-?|\({NUMBER}\)|0[xX][0-9a-fA-F]+|(?i:[-+]?inf(?:inity)?|true|false)")
 _IS_QUANTITY = re.compile(QUANTITY)

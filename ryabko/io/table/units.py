@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 _SYMBOL = (
-    r"[fpnuµμmcdhkKMG]?(?:[VAWJNKCFSTHLgmslΩ]|Pa|Hz|bar|[Oo]hms?|Wh|Ah|VA|var|mol|rad|lx|lm|Bq|Sv|Gy|eV|B|bps|Nm|sec|Hg|Torr)"
+    r"[fpnuµμmcdhkKM]?(?:[VAWJNKCFSTHLgmslΩ]|Pa|Hz|bar|[Oo]hms?|Wh|Ah|VA|var|mol|rad|lx|lm|Bq|Sv|Gy|eV|B|bps|Nm|sec|Hg|Torr)"
+    r"|G(?:[WJBΩ]|Pa|Hz|[Oo]hms?|Wh|VA|Bq|eV|bps)"
     r"|(?i:pp[mbt]v?|psi[ag]?|rpm|lux|dB[amv]?|units?|volts?|amps?|watts?|sec(?:ond)?s?|min(?:ute)?s?|hours?|hrs?|days?"
     r"|celsius|fahrenheit|kelvin|percent|pct|counts?|cp[ms]|lsb|ntu|psu|mph|kph|kts?|knots|bpm|lbf?s?|ft|in|inhg|mmhg|mb"
     r"|met(?:er|re)s?|newtons?|sccm|slpm|lpm|gpm|cfs|strain|ue|au|a\.u\.|nmi|oc)|h|d|R?H"

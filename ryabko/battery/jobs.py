@@ -100,7 +100,7 @@ class Summariser(Examination):
         self.finish()
         look = self.looks[-1]
         counts = {
-            place: tracker.counts.astype(np.min_scalar_type(tracker.counts.max()))
+            place: _narrowed(tracker.counts)
             for place, tracker in enumerate(self.trackers)
             if isinstance(tracker, CountsTracker) and tracker.counts is not None
         }
@@ -111,6 +111,11 @@ class Summariser(Examination):
 
     def _after_piece(self, piece: PackedBits, offset: int) -> None:
         self._sketch.add(piece.data[: piece.size // 8], offset)
+
+
+def _narrowed(counts: np.ndarray) -> np.ndarray:
+    """In the smallest type that holds them, to travel. Some codes keep signed totals."""
+    return counts.astype(np.min_scalar_type(-1 - int(np.abs(counts).max())))
 
 
 def probes_for_shard(probes: Sequence[Probe], shard: int, shards: int) -> list[Probe]:

@@ -9,7 +9,11 @@ import pytest
 from recurrences import recursive, sound, take
 
 import ryabko
-from ryabko import nist
+from ryabko import codes, nist
+from ryabko.battery.jobs import Summariser
+from ryabko.battery.suites import Probe
+from ryabko.battery.views import View
+from ryabko.core.sample import PackedBits
 
 
 def streams_of(result):
@@ -117,3 +121,19 @@ def test_the_full_suite_halves_the_level_and_lets_the_codes_see_the_whole():
     assert "19,937" in result.finding
     assert (result.nist["streams"], result.nist["overall"]["reject"]) == (3, False)
     assert result.nist["overall"]["alpha"] == result.compression["alpha"] == 0.005
+
+
+def test_sound_streams_long_enough_for_every_count_pass_in_the_pool():
+    """Some codes keep signed totals, and start only after the first MiB."""
+    streams = [np.random.default_rng(seed).bytes(2**21) for seed in range(2)]
+    result = ryabko.audit(streams, word=32, alpha=0.05)
+    assert {row["code"] for row in result.codes} >= {"blocks", "gaps", "bias"}
+    assert not result.reject
+
+
+@pytest.mark.parametrize("code", ["blocks", "gaps", "floats", "hamming", "histogram", "neighbours", "bias"])
+def test_counts_reach_the_pool_unchanged(code):
+    words = np.frombuffer(np.random.default_rng(3).bytes(1024), "<u2")
+    summariser = Summariser([Probe(code, codes.get(code), View(16), 1)], 16)
+    summariser.feed(PackedBits(words.view(np.uint8), 16 * len(words)))
+    assert summariser.summary("stream").counts[0].tolist() == codes.get(code).count(words, 16).tolist()

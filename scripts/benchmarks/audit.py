@@ -4,6 +4,7 @@ Needs Debian's `ent` on the PATH, and 2 GiB in the temporary folder.
 """
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -13,6 +14,8 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import IO, NamedTuple
+
+import ryabko
 
 RYABKO = [sys.executable, "-m", "ryabko"]
 GIB = 2**30
@@ -131,6 +134,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     chosen = parser.parse_args().only or parts
+    compileall.compile_dir(Path(ryabko.__file__).parent, quiet=1)  # as an install does, and did for the peers
     with tempfile.NamedTemporaryFile() as file:
         subprocess.run([sys.executable, "-c", SOUND, str(2 * GIB)], stdout=file, check=True)
         for name in chosen:

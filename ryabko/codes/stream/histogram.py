@@ -26,7 +26,13 @@ class Histogram(CountingCode):
         counts = np.zeros(2**width, np.int64)
         for start in range(0, len(words), PIECE):
             narrow = np.zeros(2**width, np.uint32)  # half the size, so that it stays in the cache
-            _tally(frozen(words[start : start + PIECE]), narrow)
+            piece = frozen(words[start : start + PIECE])
+            if width == 8 * piece.itemsize == 16:
+                whole = len(piece) // 4 * 4
+                _tally_by_fours(frozen(piece[:whole].view(np.uint64)), narrow)
+                np.add.at(narrow, piece[whole:], 1)
+            else:
+                _tally(piece, narrow)
             counts += narrow
         return counts
 
@@ -101,3 +107,12 @@ def _log_falling_share(balls: float, drawn: float) -> float:
 def _tally(words: np.ndarray, counts: np.ndarray) -> None:
     for i in range(len(words)):
         counts[words[i]] += 1
+
+
+@kernel
+def _tally_by_fours(fours: np.ndarray, counts: np.ndarray) -> None:
+    """One load serves four 16-bit words, which leaves the cache to the table."""
+    for i in range(len(fours)):
+        four = fours[i]
+        for place in range(4):
+            counts[four >> np.uint64(16 * place) & np.uint64(0xFFFF)] += 1

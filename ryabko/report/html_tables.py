@@ -51,7 +51,7 @@ def _diagnosis(result: Document) -> list[str]:
     found = [[kind_name(item), bits_text(item["bits"]), item["sentence"]] for item in result["findings"]]
     return [
         table([["Finding", "Bits saved", "In words"], *found], "=><"),
-        facts([("Left over", summary["leftover"]), ("Precision", summary["precision"])]),
+        facts([("Residual", summary["leftover"]), ("Precision", summary["precision"])]),
     ]
 
 

@@ -59,7 +59,7 @@ def _diagnosis(result: Entry) -> list[str]:
         return []
     lines = [line for text in _sentences(result["findings"], MAX_ALONE) for line in wrap(text, "- ", "  ")]
     lines = ["What is in it, by the bits that each part saves:", *lines, ""] if lines else []
-    return [*lines, *labelled([("Left over", summary["leftover"]), ("Precision", summary["precision"])]), ""]
+    return [*lines, *labelled([("Residual", summary["leftover"]), ("Precision", summary["precision"])]), ""]
 
 
 def _briefly(result: Entry) -> list[str]:

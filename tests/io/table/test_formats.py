@@ -72,6 +72,10 @@ def test_nested_json(read, readings):
     assert readings(read(text)) == readings(read(text.replace("null", "NaN"))) == expected
 
 
+def test_a_json_key_that_is_always_null_does_not_stop_the_others(read, readings):
+    assert readings(read(json_lines({"v": v, "spare": None} for v in VALUES))) == {"v": VALUES}
+
+
 def test_bad_json_gives_its_line(read, readings):
     with pytest.raises(InputError, match="Line 3 is not valid JSON"):
         read('{"v": 1}\n\n{"v": 2,,}\n{"v": 3}\n')

@@ -76,7 +76,7 @@ def read_log(source: SourceLike, *, by: str | None = None, **options: Any) -> Lo
             options[name] = _as_texts(options[name])
     if options.get("sheet") is not None:
         options["sheet"] = str(options["sheet"])
-    return Log(read_table(source, TableFormat(**options)), by)
+    return Log(read_table(source, TableFormat(**options), hashed=False), by)
 
 
 def _as_texts(given: Any) -> tuple[str, ...]:

@@ -3,6 +3,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+import saved_logs_more  # noqa: F401
 from saved_logs import HISS, LOGS, START, WAVE, A, B, H, N, batch, holes, rows, slow
 
 import ryabko

@@ -29,9 +29,13 @@ _DETECT = TableFormat()
 _MAGIC = {b"PAR1\x15": "parquet", b"\x93NUMPY": "npy", b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx"}
 
 
-def read_table(source: SourceLike, options: TableFormat = _DETECT) -> Table:
-    """Read a path, "-" or a binary file object. The format is told by the content, never by the name."""
+def read_table(source: SourceLike, options: TableFormat = _DETECT, *, hashed: bool = True) -> Table:
+    """Read a path, "-" or a binary file object. The format is told by the content, never by the name.
+
+    Unless `hashed`, the table's `sha256` is empty.
+    """
     with open_source(source) as opened:
+        opened.hashed = hashed
         try:
             return _read(opened, options)
         except InputError as error:
@@ -48,7 +52,7 @@ def _read(source: Source, options: TableFormat) -> Table:
     table = Table(
         name=source.name,
         size=source.bytes_read,
-        sha256=source.sha256,
+        sha256=source.sha256 if source.hashed else "",
         format=format,
         findings=findings,
         columns=columns,

@@ -21,7 +21,7 @@ from ryabko.io.table.stamps import iso_spelling
 SMALLEST_BYTES = 1 << 18
 
 _SAMPLE_ROWS = 200
-_BLOCK_BYTES = 1 << 21
+_BLOCK_BYTES = 1 << 23
 _WINDOW = MAX_LINE_BYTES // 2  # a line past the limit would cover one of these
 _NULLS = ["NA", "null"]
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 FIRST_LOOK = 1024  # bytes
@@ -60,6 +61,9 @@ class Ladder:
         return int(min(limits))
 
     def rungs(self) -> list[Rung]:
+        return list(_rungs_of(self))
+
+    def _climb(self) -> list[Rung]:
         if self.opens == math.inf:
             return []
         top, opens, due = self.seen(LAST_LOOK), int(self.opens), _next_look(2 * self.opens)
@@ -77,6 +81,9 @@ class Ladder:
 
     def hastened(self, pace: float) -> "Ladder":
         return replace(self, pace=self.pace * pace)
+
+
+_rungs_of = lru_cache(maxsize=1024)(Ladder._climb)  # views and streams share a ladder
 
 
 def _next_look(size: float) -> int:

@@ -20,6 +20,7 @@ from ryabko.hypotheses.sequential_ranks import SequentialRanks
 REACH = 24
 STUCK = 6  # equal readings, with which an alarm is put down to a stuck sensor
 MAX_LEARNED_LAGS = 12
+GLITCH = 3.0  # an error over the 90th percentile of errors; for normal ones, five deviations
 
 
 class _Change(NamedTuple):
@@ -151,6 +152,25 @@ class Surprises:
 
 
 def _learned(values: np.ndarray) -> np.ndarray:
+    """One spike among the lags would shrink them all, so the fit is repeated without the glitches."""
+    lags = _fitted(values)
+    for _ in range(2):
+        errors = np.convolve(values, np.append(1, -lags))[: len(values)]
+        errors[: len(lags)] = np.nan
+        if np.isnan(errors).all():
+            break
+        sizes = np.abs(errors - np.nanmedian(errors))
+        glitches = sizes > GLITCH * np.nanquantile(sizes, 0.9)
+        # Many of them are the way that the series moves, as with a coarsely rounded one.
+        if not 0 < glitches.sum() <= max(2, len(values) / 40):
+            break
+        values = np.where(glitches, np.nan, values)
+        refitted = _fitted(values)
+        lags = refitted if len(refitted) else lags
+    return lags
+
+
+def _fitted(values: np.ndarray) -> np.ndarray:
     """Least squares, at the order with the shortest description. Lags that sum to nearly 1 are made to."""
     top = min(MAX_LEARNED_LAGS, len(values) // 10)
     rows = np.lib.stride_tricks.sliding_window_view(values, top + 1)[:, ::-1]

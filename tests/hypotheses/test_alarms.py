@@ -65,3 +65,13 @@ def test_learned_lags_leave_the_shocks(sim, lag):
     assert surprises.lags.sum() == pytest.approx(lag, abs=0.05)
     assert np.isnan(errors[:1000]).all()
     assert Detector(1e6).update(errors) == []
+
+
+@pytest.mark.parametrize(("lag", "spike"), [(0.8, 15), (0.8, -1000), (1.0, 30)])
+def test_spikes_among_the_first_rows_do_not_spoil_the_learned_lags(sim, lag, spike):
+    x = sim.ar(lag, 5000)
+    x[[100, 333]] += spike
+    surprises = Surprises(learn=1000)
+    errors = surprises.update(x)
+    assert surprises.lags.sum() == pytest.approx(lag, abs=0.05)
+    assert Detector(1e6).update(errors) == []

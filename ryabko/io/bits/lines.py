@@ -17,7 +17,9 @@ WHITESPACE = b" \t\n\v\f"
 LONGEST_COMMENT = 4096
 
 # A spreadsheet's #N/A or #DIV/0! is a damaged value, not a comment.
-_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A$|[A-Z/0]+[!?]$)|// |-----(?:BEGIN|END) ).*", re.MULTILINE)
+_COMMENT = re.compile(
+    rb"^[ \t]*(?:#(?!(?:N/A|[A-Z/0]+[!?])(?:$|[,;\t]))|// |-----(?:BEGIN|END) ).*", re.MULTILINE
+)
 _SPACED_COMMENT = re.compile(rb"^[ \t]*# (?!\d).*", re.MULTILINE)
 _TERMINAL_CODE = re.compile(rb"\x1b\[[0-9;?]*[A-Za-z]")
 _OTHER_SPACE = re.compile("[\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]")

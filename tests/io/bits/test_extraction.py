@@ -216,6 +216,19 @@ def test_two_readings_are_named_and_one_can_be_chosen_with_all_its_digits(read, 
         read(text, column="missing")
 
 
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A"])
+def test_a_spreadsheet_error_in_another_column_costs_no_row(read, error):
+    table = (f"{error if at == 3 else at},{byte}" for at, byte in enumerate(DATA))
+    assert read(lines(["n,value", *table]), column="value").data == DATA
+
+
+def test_a_column_without_values_is_named(read):
+    with pytest.raises(InputError, match=r"Column 'value' of .* is empty"):
+        read(lines(["n,value", *(f"{at}," for at in range(100))]), column="value")
+    with pytest.raises(InputError, match="no column 'value' with rows of data"):
+        read("n,value\n", column="value")
+
+
 def test_rolls_of_different_dice_are_not_pooled(read):
     rolls = (f"d{sides},{byte % sides + 1}" for sides in (4, 6, 8) for byte in DATA[:150])
     with pytest.raises(InputError, match="'die' or 'roll'"):

@@ -30,6 +30,8 @@ _USUAL_RUNS = (b"HT", b"ht", b"ACGT", b"acgt", b"ACGU", b"FT", b"NY", b"LR", b"P
 def decode_text(text: Text, options: BitFormat) -> tuple[str, Decoder]:
     """The format, as given or as detected, and its decoder."""
     format, head = options.format, text.head.data
+    if options.column and not head.strip():
+        raise InputError(f"Column {options.column[0]!r} of {text.name} is empty. Choose another --column.")
     if not head.strip():
         raise InputError(
             f"{text.name} has only blank lines and comments where its data should begin. Check the file."

@@ -36,5 +36,8 @@ def extract_values(text: Text, options: BitFormat, layers: list[str]) -> None:
         if place.startswith("in column ") and (part := log.extract(text, BitFormat())):
             layers.append(part)  # one cell may hold a lottery's whole row
     elif options.column not in ((), ("1",)) and not bare.is_headed(text, options.column):
-        raise InputError(f"{text.name} has no column {options.column[0]!r}. Leave out --column.")
+        raise InputError(
+            f"{text.name} has no column {options.column[0]!r} with rows of data under it. Check the file, "
+            "or leave out --column."
+        )
     bare.tidy(text)

@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ryabko.diagnosis import kernels
+from ryabko.diagnosis import kalman
 
 BOX_REACH = 1024
 
 
 class Filter:
-    """The model is set out in `kernels`. With no lags and no poles the noise is white."""
+    """The model is set out in `kalman`. With no lags and no poles the noise is white."""
 
     def __init__(self, lags: np.ndarray, poles: np.ndarray, kicks: np.ndarray, skips: np.ndarray) -> None:
         self.lags, self.poles, self.kicks, self.skips = lags, poles, kicks, skips
@@ -24,9 +24,9 @@ class Filter:
         order = len(lags)
         loads, decays = np.append(lags, np.ones(len(poles))), np.append(np.zeros(order), poles)
         shock = np.append(np.arange(order) == 0, kicks)
-        moves, spreads = kernels.doublings(loads, decays, shock, order, int(skips.max()).bit_length())
+        moves, spreads = kalman.doublings(loads, decays, shock, order, int(skips.max()).bit_length())
         negligible = 2e-3 * min(1.0, abs(kicks.sum()) or 1.0)
-        slots, gains, inverse = kernels.kalman_gains(
+        slots, gains, inverse = kalman.kalman_gains(
             loads, decays, shock, order, moves, spreads, skips, negligible
         )
         self.widening = -float(np.log2(inverse).sum())
@@ -52,9 +52,9 @@ class Filter:
     def _run(self, values: np.ndarray, out: np.ndarray, transposed: bool) -> np.ndarray:
         loads = self._arguments[0]
         if len(loads) == 1:
-            kernels.whiten_first_order(values, loads[0], *self._arguments[3:], out, transposed)
+            kalman.whiten_first_order(values, loads[0], *self._arguments[3:], out, transposed)
         else:
-            (kernels.whiten_transposed if transposed else kernels.whiten)(values, *self._arguments, out)
+            (kalman.whiten_transposed if transposed else kalman.whiten)(values, *self._arguments, out)
         return out
 
     def spectrum(self, frequencies: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ryabko.codes.base import LOG2_E
-from ryabko.diagnosis.kernels import student_length
+from ryabko.kernels.jit import summing_kernel
 
 TAILS = (0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 20.0, 40.0, 100.0)
 TAIL_BITS = 7.0
@@ -86,3 +86,25 @@ def code(
         return law, law.bits
     law = fit_law(errors / np.sqrt(variances), count, near)
     return law, law.bits + float(np.log2(variances) @ used) / 2
+
+
+@summing_kernel
+def student_length(squares: np.ndarray, count: int, tail: float, variance: float) -> tuple[float, float]:
+    """The best squared scale of Student's law, by Newton's method, and Σ log(1 + z²/tail) at that scale."""
+    for _ in range(40):
+        slope = bend = 0.0
+        for t in range(len(squares)):
+            share = squares[t] / (tail * variance + squares[t])
+            slope += share
+            bend += share * (1 - share)
+        move = min(2.0, max(-2.0, (slope - count / (tail + 1)) / (bend + 1e-12)))
+        variance = max(variance * math.exp(move), 1e-30)
+        if move**4 * count < 0.01:
+            break
+    total, factor = 0.0, 1 / (tail * variance)
+    for start in range(0, len(squares), 8):  # one logarithm serves eight values
+        product = 1.0
+        for t in range(start, min(start + 8, len(squares))):
+            product *= 1 + min(squares[t] * factor, 1e36)
+        total += math.log(product)
+    return variance, total

@@ -11,7 +11,7 @@ from scipy import fft
 
 from ryabko.diagnosis.component import Component, Feedback, Memory, Model, Term
 from ryabko.diagnosis.fit import Fit, make_filter
-from ryabko.diagnosis.kernels import harmonic_sums, phasors
+from ryabko.diagnosis.harmonics import harmonic_sums, phasors
 from ryabko.diagnosis.kinds import FAULTS, FINE_STRUCTURE, MEMORIES, TERMS, Kinds
 from ryabko.diagnosis.kinds.cycle import MAX_COLUMN_VALUES, Cycle
 from ryabko.diagnosis.kinds.sharp_cycle import SharpCycle

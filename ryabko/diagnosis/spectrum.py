@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ryabko.diagnosis.filters import Filter
-from ryabko.diagnosis.kernels import SHORT_GAP
+from ryabko.diagnosis.kalman import SHORT_GAP
 
 Shape = Callable[..., np.ndarray]
 """Takes the delay exp(−2πif) along a row and each parameter down a column, and gives the power."""

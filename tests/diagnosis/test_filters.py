@@ -6,8 +6,8 @@ from scipy import linalg, special, stats
 
 from ryabko.diagnosis.allan import allan_deviation
 from ryabko.diagnosis.filters import Filter
-from ryabko.diagnosis.kernels import best_partition
 from ryabko.diagnosis.kinds.long_memory import LongMemory
+from ryabko.diagnosis.kinds.step import best_partition
 from ryabko.diagnosis.law import TAIL_BITS, fit_law
 
 NOISES = {

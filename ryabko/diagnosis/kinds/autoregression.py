@@ -20,10 +20,10 @@ from ryabko.diagnosis.component import (
 from ryabko.diagnosis.filters import Filter
 from ryabko.diagnosis.finding import Finding
 from ryabko.diagnosis.fit import Fit
-from ryabko.diagnosis.kernels import reflections
 from ryabko.diagnosis.law import typical_size
 from ryabko.diagnosis.sample import Sample
 from ryabko.diagnosis.spectrum import power, spaced
+from ryabko.kernels.jit import summing_kernel
 
 MAX_ORDER = 30
 LAG_BITS = 2.0
@@ -156,3 +156,35 @@ def _lag_bits(partial: float, gap: int, n: int) -> float:
 def _veiled(delay: np.ndarray, slowness: np.ndarray, share: np.ndarray) -> np.ndarray:
     pole = 1 - np.exp(-slowness)
     return power(1 - pole * (1 - np.exp(share)) * delay) / power(1 - pole * delay)
+
+
+@summing_kernel
+def reflections(
+    values: np.ndarray, weights: np.ndarray, skips: np.ndarray, top: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Partial autocorrelations by Burg's lattice, from the stretches without a gap, and the pairs in each."""
+    n = len(values)
+    forward, backward, usable, found = np.empty(n), np.empty(n), np.empty(n), np.zeros(top)
+    depth, run, counts = np.empty(n, np.int32), 0, np.zeros(top)
+    for t in range(n):
+        run = 0 if skips[t] else run + 1
+        forward[t], backward[t], depth[t] = values[t], values[t], run
+    for lag in range(1, top + 1):
+        ahead, weight, reach, behind = forward[lag:], weights[lag:], depth[lag:], backward[: n - lag]
+        cross = later = earlier = count = 0.0
+        for t in range(n - lag):
+            usable[t] = weight[t] * (reach[t] >= lag)
+            count += reach[t] >= lag
+            cross += usable[t] * ahead[t] * behind[t]
+            later += usable[t] * ahead[t] * ahead[t]
+            earlier += usable[t] * behind[t] * behind[t]
+        if count < 8 or earlier <= 0:
+            break
+        # Burg's ratio stays below 1, but weights that follow the forward errors bias it.
+        slope = cross / earlier
+        if abs(slope) > 0.995:
+            slope = 2 * cross / (earlier + max(later, earlier * slope * slope * (1 + 1e-9)))
+        found[lag - 1], counts[lag - 1] = slope, count
+        for t in range(n - lag):
+            ahead[t], behind[t] = ahead[t] - slope * behind[t], behind[t] - slope * ahead[t]
+    return found, counts

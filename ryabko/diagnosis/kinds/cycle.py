@@ -14,7 +14,7 @@ from ryabko.diagnosis.clock import DAY, counted, figure
 from ryabko.diagnosis.component import NAME_BITS, Component, Model, Term, whole_number_bits
 from ryabko.diagnosis.finding import Finding
 from ryabko.diagnosis.fit import Fit
-from ryabko.diagnosis.kernels import harmonic_sums, phasors
+from ryabko.diagnosis.harmonics import harmonic_sums, phasors
 from ryabko.diagnosis.sample import Sample
 
 MIN_TURNS = 2.5

@@ -12,9 +12,9 @@ from ryabko.diagnosis.clock import figure_within
 from ryabko.diagnosis.component import NAME_BITS, Model, Term
 from ryabko.diagnosis.finding import Finding
 from ryabko.diagnosis.fit import Fit
-from ryabko.diagnosis.kernels import best_partition
 from ryabko.diagnosis.law import typical_size
 from ryabko.diagnosis.sample import Sample
+from ryabko.kernels.jit import kernel
 
 MAX_STEPS = 40
 SHORTEST = 4  # values at one level; fewer are outliers
@@ -170,3 +170,16 @@ def _jumps(fit: Fit) -> list[int]:
     window = places[:, None] + np.arange(reach)
     lasting = np.median(noise[window], axis=1) - np.median(noise[window - reach], axis=1)
     return places[lasting / fit.errors[places] > 0.6].tolist()
+
+
+@kernel
+def best_partition(sums: np.ndarray, shortest: int, price: float) -> np.ndarray:
+    """For each end, where the last piece starts in the split with the least squares plus `price` a piece."""
+    costs, starts = np.zeros(len(sums)), np.zeros(len(sums), np.int64)
+    for end in range(1, len(sums)):
+        costs[end] = np.inf
+        for start in range(end - shortest + 1):
+            cost = costs[start] + price - (sums[end] - sums[start]) ** 2 / (end - start)
+            if cost < costs[end]:
+                costs[end], starts[end] = cost, start
+    return starts

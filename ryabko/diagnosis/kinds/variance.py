@@ -12,9 +12,9 @@ from ryabko.diagnosis.clock import figure
 from ryabko.diagnosis.component import NAME_BITS, Model, Spread, coefficient_bits
 from ryabko.diagnosis.finding import Finding
 from ryabko.diagnosis.fit import Fit
-from ryabko.diagnosis.kernels import recent_variances
 from ryabko.diagnosis.law import code, typical_size
 from ryabko.diagnosis.sample import Sample
+from ryabko.kernels.jit import kernel
 
 SHORTEST = 12
 MAX_SHIFTS = 12
@@ -244,3 +244,14 @@ def _likeliest(errors: np.ndarray, used: np.ndarray, guess: int, tail: float) ->
         return 0.0, guess
     lengths = np.cumsum(before - after)[places - 1] + after.sum()
     return float(bits(errors).sum() - lengths.min()), int(places[np.argmin(lengths)])
+
+
+@kernel
+def recent_variances(errors: np.ndarray, skips: np.ndarray, keep: float, floor: float) -> np.ndarray:
+    """`floor` plus a fading mean of the earlier squares, each held to 25 times what was expected."""
+    variances, recent = np.empty(len(errors)), 1.0
+    for t in range(len(errors)):
+        variances[t] = floor + recent
+        if skips[t] >= 0:
+            recent = keep * recent + (1 - keep) * min(errors[t] ** 2, 25 * variances[t])
+    return variances

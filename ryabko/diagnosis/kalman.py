@@ -1,4 +1,4 @@
-"""The hot loops of a diagnosis.
+"""The hot loops of Kalman's filter.
 
 Noise follows u[t] = Σ lags[k]·u[t − 1 − k] + Σ s[j] + e[t], after which s[j] ← poles[j]·s[j] + kicks[j]·e[t].
 The state is the last values of u, followed by s. `loads` predicts u from it, and `decays` is 0 for a past
@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ryabko.kernels.jit import kernel, summing_kernel
+from ryabko.kernels.jit import kernel
 
 SHORT_GAP = 8
 
@@ -245,115 +245,3 @@ def whiten_first_order(
             value = values[t]
             out[t] = (value - fade * load * state) * inverse[slot]
             state = fade * keep * state + gain * value
-
-
-@summing_kernel
-def reflections(
-    values: np.ndarray, weights: np.ndarray, skips: np.ndarray, top: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Partial autocorrelations by Burg's lattice, from the stretches without a gap, and the pairs in each."""
-    n = len(values)
-    forward, backward, usable, found = np.empty(n), np.empty(n), np.empty(n), np.zeros(top)
-    depth, run, counts = np.empty(n, np.int32), 0, np.zeros(top)
-    for t in range(n):
-        run = 0 if skips[t] else run + 1
-        forward[t], backward[t], depth[t] = values[t], values[t], run
-    for lag in range(1, top + 1):
-        ahead, weight, reach, behind = forward[lag:], weights[lag:], depth[lag:], backward[: n - lag]
-        cross = later = earlier = count = 0.0
-        for t in range(n - lag):
-            usable[t] = weight[t] * (reach[t] >= lag)
-            count += reach[t] >= lag
-            cross += usable[t] * ahead[t] * behind[t]
-            later += usable[t] * ahead[t] * ahead[t]
-            earlier += usable[t] * behind[t] * behind[t]
-        if count < 8 or earlier <= 0:
-            break
-        # Burg's ratio stays below 1, but weights that follow the forward errors bias it.
-        slope = cross / earlier
-        if abs(slope) > 0.995:
-            slope = 2 * cross / (earlier + max(later, earlier * slope * slope * (1 + 1e-9)))
-        found[lag - 1], counts[lag - 1] = slope, count
-        for t in range(n - lag):
-            ahead[t], behind[t] = ahead[t] - slope * behind[t], behind[t] - slope * ahead[t]
-    return found, counts
-
-
-@summing_kernel
-def student_length(squares: np.ndarray, count: int, tail: float, variance: float) -> tuple[float, float]:
-    """The best squared scale of Student's law, by Newton's method, and Σ log(1 + z²/tail) at that scale."""
-    for _ in range(40):
-        slope = bend = 0.0
-        for t in range(len(squares)):
-            share = squares[t] / (tail * variance + squares[t])
-            slope += share
-            bend += share * (1 - share)
-        move = min(2.0, max(-2.0, (slope - count / (tail + 1)) / (bend + 1e-12)))
-        variance = max(variance * math.exp(move), 1e-30)
-        if move**4 * count < 0.01:
-            break
-    total, factor = 0.0, 1 / (tail * variance)
-    for start in range(0, len(squares), 8):  # one logarithm serves eight values
-        product = 1.0
-        for t in range(start, min(start + 8, len(squares))):
-            product *= 1 + min(squares[t] * factor, 1e36)
-        total += math.log(product)
-    return variance, total
-
-
-@kernel
-def recent_variances(errors: np.ndarray, skips: np.ndarray, keep: float, floor: float) -> np.ndarray:
-    """`floor` plus a fading mean of the earlier squares, each held to 25 times what was expected."""
-    variances, recent = np.empty(len(errors)), 1.0
-    for t in range(len(errors)):
-        variances[t] = floor + recent
-        if skips[t] >= 0:
-            recent = keep * recent + (1 - keep) * min(errors[t] ** 2, 25 * variances[t])
-    return variances
-
-
-@kernel
-def best_partition(sums: np.ndarray, shortest: int, price: float) -> np.ndarray:
-    """For each end, where the last piece starts in the split with the least squares plus `price` a piece."""
-    costs, starts = np.zeros(len(sums)), np.zeros(len(sums), np.int64)
-    for end in range(1, len(sums)):
-        costs[end] = np.inf
-        for start in range(end - shortest + 1):
-            cost = costs[start] + price - (sums[end] - sums[start]) ** 2 / (end - start)
-            if cost < costs[end]:
-                costs[end], starts[end] = cost, start
-    return starts
-
-
-@kernel
-def phasors(times: np.ndarray, frequency: float) -> np.ndarray:
-    """exp(2πi·frequency·t), by rotation wherever the clock is even."""
-    out, angle = np.empty(len(times), np.complex128), 2 * math.pi * frequency
-    turn, now = complex(math.cos(angle), math.sin(angle)), 0j
-    for t in range(len(times)):
-        if t & 1023 and times[t] - times[t - 1] == 1:
-            now *= turn
-        else:
-            now = complex(math.cos(angle * times[t]), math.sin(angle * times[t]))
-        out[t] = now
-    return out
-
-
-@summing_kernel
-def harmonic_sums(base: np.ndarray, values: np.ndarray, top: int) -> np.ndarray:
-    """Σ values·base^k for k from 1 to `top`."""
-    sums, real, imaginary = np.zeros(top, np.complex128), np.empty(512), np.empty(512)
-    for start in range(0, len(values), 512):
-        turns = base[start : start + 512]
-        for t in range(len(turns)):
-            real[t], imaginary[t] = values[start + t], 0.0
-        for k in range(top):
-            across = up = 0.0
-            for t in range(len(turns)):
-                x, y = real[t], imaginary[t]
-                real[t] = x * turns[t].real - y * turns[t].imag
-                imaginary[t] = x * turns[t].imag + y * turns[t].real
-                across += real[t]
-                up += imaginary[t]
-            sums[k] += complex(across, up)
-    return sums

@@ -60,12 +60,10 @@ class Ladder:
             limits.append(max(round(size / WHOLE_WORDS), 1) * WHOLE_WORDS)
         return int(min(limits))
 
-    def rungs(self) -> list[Rung]:
-        return list(_rungs_of(self))
-
-    def _climb(self) -> list[Rung]:
+    @lru_cache(maxsize=1024)  # noqa: B019 - views and streams have equal ladders, which are small
+    def rungs(self) -> tuple[Rung, ...]:
         if self.opens == math.inf:
-            return []
+            return ()
         top, opens, due = self.seen(LAST_LOOK), int(self.opens), _next_look(2 * self.opens)
         rungs = [Rung(opens, due, self.seen(due))]
         while (last := rungs[-1]).size < top:
@@ -77,13 +75,10 @@ class Ladder:
                 rungs.append(Rung(last.due if lacked_data else due // 2, due, size))
             elif due >= LAST_LOOK:
                 break
-        return rungs
+        return tuple(rungs)
 
     def hastened(self, pace: float) -> "Ladder":
         return replace(self, pace=self.pace * pace)
-
-
-_rungs_of = lru_cache(maxsize=1024)(Ladder._climb)  # views and streams share a ladder
 
 
 def _next_look(size: float) -> int:

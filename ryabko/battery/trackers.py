@@ -92,7 +92,7 @@ class PrefixTracker(Tracker):
 
     def __init__(self, probe: Probe, origin: int) -> None:
         super().__init__(probe, origin)
-        self.rungs = probe.ladder.rungs()
+        self.rungs = list(probe.ladder.rungs())
         self._once = probe.once
         self.looks = 1 if probe.once else len(self.rungs)
         self.savings: list[Saving] = []

@@ -155,8 +155,7 @@ def _learned(values: np.ndarray) -> np.ndarray:
     """One spike among the lags would shrink them all, so the fit is repeated without the glitches."""
     lags = _fitted(values)
     for _ in range(2):
-        errors = np.convolve(values, np.append(1, -lags))[: len(values)]
-        errors[: len(lags)] = np.nan
+        errors = Surprises(tuple(lags)).update(values)
         if np.isnan(errors).all():
             break
         sizes = np.abs(errors - np.nanmedian(errors))
